@@ -1,0 +1,1 @@
+"""The shipped tree nodes, installed as phm_bt_behaviours."""

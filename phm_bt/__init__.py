@@ -1,0 +1,1 @@
+"""Lets a robot act on its own health."""

@@ -1,0 +1,1 @@
+"""The phm-bt command, one file a subcommand."""

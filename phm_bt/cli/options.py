@@ -1,0 +1,55 @@
+"""Options and output that the commands share."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import click
+
+from phm_bt.files.plain import plain
+
+
+class Number(click.FloatRange):
+    """A finite number in a range. Click's own range lets NaN through."""
+
+    name = "number"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        number = super().convert(value, param, ctx)
+        if not math.isfinite(number):
+            self.fail(f"{value!r} is not a finite number.", param, ctx)
+        return number
+
+
+POSITIVE = Number(min=0.0, min_open=True)
+NOT_NEGATIVE = Number(min=0.0)
+
+
+def _settings(
+    ctx: click.Context, param: click.Parameter, pairs: tuple[str, ...]
+) -> dict[str, float]:
+    settings = {}
+    for pair in pairs:
+        name, equals, value = pair.partition("=")
+        if not equals:
+            raise click.BadParameter(f"{pair!r} is not NAME=VALUE.")
+        settings[name.strip()] = Number().convert(value, param, ctx)
+    return settings
+
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+set_option = click.option(
+    "--set",
+    "settings",
+    multiple=True,
+    metavar="NAME=VALUE",
+    callback=_settings,
+    help="Fix one of the model's inputs. May be repeated.",
+)
+
+
+def echo_json(result: Mapping[str, object]) -> None:
+    click.echo(json.dumps(plain(result), allow_nan=False))

@@ -1,0 +1,1 @@
+"""Reading users' files: decoding, YAML with line numbers, tables, limits."""

@@ -1,0 +1,1 @@
+"""The robot model, its wear, its readings and the forecasts made from them."""

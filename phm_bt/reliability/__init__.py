@@ -1,0 +1,1 @@
+"""Life laws, stress laws, block diagrams, handbook part models and fitting."""

@@ -1,0 +1,1 @@
+"""The ROS nodes. No other package imports ROS."""

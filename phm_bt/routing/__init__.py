@@ -1,0 +1,1 @@
+"""Maps, sites, least-risk routes and what-if planning."""

@@ -1,0 +1,1 @@
+"""The XML loader, the interfaces that behaviours use, and the runner."""

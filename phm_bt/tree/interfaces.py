@@ -1,0 +1,129 @@
+"""All that a behaviour can see of the robot. No call here may block.
+
+A slow call returns a future. It may fail with a `PhmError`, or never finish, so the caller sets
+its own deadline and cancels the future when it gives up.
+"""
+
+from __future__ import annotations
+
+import enum
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import dataclass
+from typing import Protocol
+
+from phm_bt.health.reports import Forecast, HealthQuery, HealthReport
+from phm_bt.routing.queries import Plan, PlanRequest, Point, Polyline, ScoreRequest
+from phm_bt.tree.decisions import Decision
+
+
+class Clock(Protocol):
+    def now_s(self) -> float:
+        """Simulated time where there is one. It may pause or jump back."""
+
+
+class Health(Protocol):
+    def report(self, query: HealthQuery) -> Future[HealthReport]: ...
+
+    def score(self, request: ScoreRequest) -> Future[tuple[Forecast, ...]]: ...
+
+    def plan(self, request: PlanRequest) -> Future[Plan]: ...
+
+
+class DriveState(enum.Enum):
+    RUNNING = enum.auto()
+    ARRIVED = enum.auto()
+    FAILED = enum.auto()
+    CANCELLED = enum.auto()
+
+
+class Drive(Protocol):
+    """One navigation goal. It reaches a final state by a deadline of the navigator's."""
+
+    @property
+    def state(self) -> DriveState: ...
+
+    @property
+    def reason(self) -> str:
+        """Why it failed."""
+
+    def remaining_path(self) -> Polyline:
+        """From the robot to the goal, as the navigator now means to drive it."""
+
+    def cancel(self) -> None:
+        """Ends this goal and no other, even if it has not been accepted yet."""
+
+
+class Navigator(Protocol):
+    def position(self) -> Point | None:
+        """In the map frame; None while it is unknown."""
+
+    def drive(self, path: Polyline, yaw_rad: float | None = None) -> Drive:
+        """Follows the path to its end, after ending any earlier drive."""
+
+    def limit_speed(self, speed_mps: float | None) -> None:
+        """Holds until it is changed. None lifts the limit."""
+
+    def stop(self) -> None:
+        """Cancels whatever is being driven."""
+
+
+class Cargo(Protocol):
+    def payload_kg(self) -> float: ...
+
+    def load(self, mass_kg: float) -> Future[None]: ...
+
+    def unload(self) -> Future[None]: ...
+
+
+@dataclass(frozen=True)
+class Stop:
+    name: str
+    position: Point
+    yaw_rad: float | None = None
+
+
+@dataclass(frozen=True)
+class Task:
+    """Stops to visit in order. A payload is loaded at the first and unloaded at the last."""
+
+    id: str
+    stops: tuple[Stop, ...]
+    payload_kg: float = 0.0
+
+
+class Tasks(Protocol):
+    """The source of work. Each task taken ends in one call of complete, give_back or refuse."""
+
+    def take(self) -> Task | None: ...
+
+    def withdrawn(self, task: Task) -> bool:
+        """Whether its sender has cancelled it. The tree then stops and refuses it."""
+
+    def complete(self, task: Task, delivered_kg: float) -> None:
+        """Ends a trip. Any payload that is left stays queued, under the same id."""
+
+    def give_back(self, task: Task, reason: str) -> None:
+        """Queues it again. Its first stop is where the payload now is."""
+
+    def refuse(self, task: Task, reason: str) -> None: ...
+
+
+class Crew(Protocol):
+    """The people who look after the robot."""
+
+    def request_maintenance(self, parts: tuple[str, ...], reason: str) -> None: ...
+
+    def call_for_help(self, reason: str) -> None: ...
+
+
+@dataclass(frozen=True)
+class Robot:
+    clock: Clock
+    health: Health
+    navigator: Navigator
+    cargo: Cargo
+    tasks: Tasks
+    crew: Crew
+    base: Point | None  # None where no site is given
+    record: Callable[[Decision], None]

@@ -1,0 +1,41 @@
+"""Figures as people read them."""
+
+from __future__ import annotations
+
+import math
+
+
+def odds(risk: float) -> str:
+    """A risk as "1 in 40,000", to two significant digits."""
+    if math.isnan(risk):
+        return "unknown"
+    if risk <= 0.0:
+        return "none"
+    if risk >= 1.0:
+        return "certain"
+    if risk > 0.995:
+        return "over 99%"
+    if risk > 0.1:
+        return f"{risk:.0%}"
+    if risk < 1e-12:
+        return f"{risk:.1e}"
+    return f"1 in {float(f'{1.0 / risk:.2g}'):,.0f}"
+
+
+def probability(value: float) -> str:
+    """A probability with enough decimals to show two digits past its leading nines."""
+    if math.isnan(value):
+        return "unknown"
+    if not 0.0 < value < 1.0:
+        return f"{value:g}"
+    return f"{value:.{min(15, max(4, 1 - math.floor(math.log10(1.0 - value))))}f}"
+
+
+def hours(duration_h: float) -> str:
+    if math.isnan(duration_h):
+        return "unknown"
+    if math.isinf(duration_h):
+        return "unlimited"
+    if duration_h >= 1e7:
+        return f"{duration_h:.2e} h"
+    return f"{duration_h:,.0f} h" if duration_h >= 100.0 else f"{duration_h:.3g} h"

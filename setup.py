@@ -1,0 +1,62 @@
+"""Packaging, for pip and for colcon (ament_python)."""
+
+from pathlib import Path
+
+from setuptools import find_packages, setup
+
+# These folders sit at the root, where users look for them, and are installed inside the package.
+DATA_FOLDERS = ["trees", "models", "worlds", "interfaces"]
+
+setup(
+    name="phm_bt",
+    version="0.1.0",
+    description="Lets a ROS 2 robot act on its own health: reliability, remaining life and PoTC.",
+    long_description=Path("README.md").read_text(encoding="utf-8"),
+    long_description_content_type="text/markdown",
+    license="Apache-2.0",
+    python_requires=">=3.10",
+    packages=[
+        *find_packages(include=["phm_bt", "phm_bt.*"]),
+        "phm_bt_behaviours",
+        *(f"phm_bt.data.{folder}" for folder in DATA_FOLDERS),
+    ],
+    package_dir={
+        "phm_bt": "phm_bt",
+        "phm_bt_behaviours": "behaviours",
+        **{f"phm_bt.data.{folder}": folder for folder in DATA_FOLDERS},
+    },
+    package_data={
+        "": ["py.typed", "*.txt", "tables/*", "templates/*", "static/*"],
+        **{f"phm_bt.data.{folder}": ["*.*", "*/*.*"] for folder in DATA_FOLDERS},
+    },
+    data_files=[
+        ("share/ament_index/resource_index/packages", ["resource/phm_bt"]),
+        ("share/phm_bt", ["package.xml"]),
+        ("share/phm_bt/launch", sorted(str(path) for path in Path("launch").glob("*.*"))),
+    ],
+    install_requires=[
+        "aiohttp>=3.9",
+        "click>=8.1",
+        "jinja2>=3.1",
+        "jsonschema>=4.10",
+        "lxml>=5.0",
+        "matplotlib>=3.6",
+        "numpy>=1.26",
+        "openpyxl>=3.1",
+        "pillow>=10.0",
+        "py_trees>=2.4,<2.7",
+        "pyyaml>=6.0",
+        "rich>=13.0",
+        "ruamel.yaml>=0.17",
+        "scipy>=1.11",
+        "shapely>=2.0",
+    ],
+    extras_require={
+        "test": ["hypothesis", "pytest", "pytest-timeout", "repyability", "scikit-image"],
+    },
+    entry_points={
+        "console_scripts": ["phm-bt = phm_bt.cli.main:main"],
+        "phm_bt.behaviours": ["phm_bt = phm_bt_behaviours"],
+    },
+    zip_safe=False,
+)
