@@ -1,0 +1,21 @@
+"""Every limit on input, each far above real use. docs/files.md lists them for users."""
+
+_MIB = 1 << 20
+
+MAX_TEXT_BYTES = 2 * _MIB  # a model, site, scenario, map description or tree
+MAX_TABLE_BYTES = 16 * _MIB  # a CSV file, or a workbook once unpacked
+MAX_IMAGE_BYTES = 256 * _MIB
+
+MAX_NESTING = 64
+MAX_YAML_VALUES = 200_000  # counted with every alias expanded
+MAX_TABLE_ROWS = 200_000
+MAX_INCLUDES = 64
+MAX_TREE_NODES = 10_000  # counted with every subtree expanded
+
+MAX_PARTS = 5_000  # counted with every quantity expanded
+MAX_INPUTS = 500  # inputs and variables together
+MAX_FORMULA_CHARACTERS = 2_000
+MAX_FORMULA_TERMS = 500
+
+MAX_MAP_CELLS = 50_000_000
+MAX_ROUTE_POINTS = 100_000

@@ -1,0 +1,54 @@
+"""The rows of an .xlsx workbook."""
+
+from __future__ import annotations
+
+import io
+import warnings
+import zipfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import openpyxl
+
+from phm_bt.errors import InputError
+from phm_bt.files.limits import MAX_TABLE_BYTES
+
+_Rows = Iterator[tuple[int, Sequence[str | float]]]
+
+
+def sheets(content: bytes, file: str) -> Iterator[tuple[str, _Rows]]:
+    with _readable(file):
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            if sum(member.file_size for member in archive.infolist()) > MAX_TABLE_BYTES:
+                raise InputError(f"unpacks past the limit of {MAX_TABLE_BYTES >> 20} MiB", file)
+            if any(b"<!ENTITY" in archive.read(name) for name in archive.namelist()):
+                raise InputError("declares XML entities, which are not expanded", file)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which we do not read
+            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+    for sheet in book.worksheets:
+        yield sheet.title, _rows(sheet, file)
+
+
+def _rows(sheet: Any, file: str) -> _Rows:
+    with _readable(file):
+        sheet.reset_dimensions()  # some writers record a wrong size, which would drop rows
+        for line, cells in enumerate(sheet.iter_rows(values_only=True), start=1):
+            yield line, [_cell(cell) for cell in cells]
+
+
+def _cell(value: object) -> str | float:
+    if isinstance(value, int | float):
+        return float(value)
+    return "" if value is None else str(value)
+
+
+@contextmanager
+def _readable(file: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever its parsers raise
+        raise InputError(f"not a readable .xlsx workbook: {error}", file) from None
