@@ -13,7 +13,7 @@ MAX_INCLUDES = 64
 MAX_TREE_NODES = 10_000  # counted with every subtree expanded
 
 MAX_PARTS = 5_000  # counted with every quantity expanded
-MAX_INPUTS = 500  # inputs and variables together
+MAX_INPUTS = 500  # and as many variables
 MAX_FORMULA_CHARACTERS = 2_000
 MAX_FORMULA_TERMS = 500
 

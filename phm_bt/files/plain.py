@@ -9,7 +9,7 @@ from typing import Any
 
 
 def plain(value: Any) -> Any:
-    """Dataclasses become dicts and arrays lists. NaN and infinity, which JSON lacks, become None."""
+    """Dataclasses become dicts, arrays lists, and NaN and infinity, which JSON lacks, None."""
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     if isinstance(value, list | tuple):

@@ -97,3 +97,4 @@ class HealthReport:
     unknown: tuple[str, ...]  # silent, stale or invalid readings: input names, ODOMETRY, CHARGE
     maintenance_count: int  # grows with every recorded maintenance
     wear_acceleration: float  # hours of wear added per hour; forecasts are never accelerated
+    warnings: tuple[str, ...] = ()  # such as a handbook model used outside its range

@@ -1,0 +1,66 @@
+"""The conditions that a model depends on, and the sensors that measure them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from phm_bt.files.formula import Formula
+
+SPEED = "speed"
+PAYLOAD = "payload"
+
+
+@dataclass(frozen=True)
+class Sensor:
+    topic: str
+    type: str  # temperature, relative_humidity, float64, battery or odometry
+    timeout_s: float
+    unknown: float  # the pessimistic value, taken while there is no valid reading
+    scale: float = 1.0  # from the message's unit to the input's
+    range: tuple[float, float] = (-math.inf, math.inf)  # a scaled reading outside it is invalid
+    field: str = ""  # of a BatteryState message
+
+
+@dataclass(frozen=True)
+class Input:
+    default: float  # for a derived input, its formula's value at the other defaults
+    unit: str = ""
+    formula: Formula | None = None
+    sensor: Sensor | None = None
+    time_constant_s: float = 0.0  # how slowly the real value follows the prediction
+    is_variable: bool = False  # a step in the user's formulas, not worth showing
+    fixed: bool = False
+
+    def predict(self, given: Any, earlier: Mapping[str, Any]) -> Any:
+        if self.fixed:
+            return self.default
+        if given is not None and not isinstance(given, np.ndarray):
+            return given
+        own = self.default if self.formula is None else self.formula(earlier)
+        return own if given is None else np.where(np.isnan(given), own, given)
+
+
+@dataclass(frozen=True)
+class Correction:
+    """What a sensor says about predictions made for other places and speeds."""
+
+    offset: float = 0.0  # the last valid reading, less its prediction
+    reading: float = math.inf
+    at_least: float | None = None  # an unknown sensor's pessimistic value is one of these two
+    at_most: float | None = None
+
+    def apply(self, predicted: Any) -> Any:
+        value = predicted + self.offset
+        if self.offset < 0.0:
+            # A furnace that is switched off must not make the rest of the floor look frozen.
+            value = np.maximum(value, np.minimum(predicted, self.reading))
+        if self.at_least is not None:
+            return np.maximum(np.maximum(value, predicted), self.at_least)
+        if self.at_most is not None:
+            return np.minimum(np.minimum(value, predicted), self.at_most)
+        return value
