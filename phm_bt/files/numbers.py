@@ -25,7 +25,11 @@ _SPELLING = {
 
 
 def read_numbers(
-    cells: Mapping[str, Sequence[str | float]], lines: Sequence[int], delimiter: str, file: str
+    cells: Mapping[str, Sequence[str | float]],
+    lines: Sequence[int],
+    delimiter: str,
+    file: str,
+    may_be_blank: bool,
 ) -> dict[str, NDArray[np.float64]]:
     tidy = {name: [_tidy(name, cell) for cell in column] for name, column in cells.items()}
     texts = [
@@ -37,7 +41,10 @@ def read_numbers(
     mark = _decimal_mark(texts, delimiter, file)
     return {
         name: np.array(
-            [_number(cell, mark, name, file, n) for n, cell in zip(lines, column, strict=True)]
+            [
+                math.nan if may_be_blank and cell == "" else _number(cell, mark, name, file, n)
+                for n, cell in zip(lines, column, strict=True)
+            ]
         )
         for name, column in tidy.items()
     }

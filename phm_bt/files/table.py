@@ -40,7 +40,14 @@ class Table:
         return InputError(cause, self.file, self.lines[row])
 
 
-def read_table(path: FilePath, required: Sequence[str], optional: Sequence[str] = ()) -> Table:
+def read_table(
+    path: FilePath,
+    required: Sequence[str],
+    optional: Sequence[str] = (),
+    *,
+    may_be_blank: bool = False,
+) -> Table:
+    """Every value is finite, except that a blank cell is NaN where `may_be_blank` allows one."""
     file = str(path)
     content = read_bytes(path, MAX_TABLE_BYTES)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
@@ -63,7 +70,7 @@ def read_table(path: FilePath, required: Sequence[str], optional: Sequence[str] 
     body = _body(rows, header, max(places.values()), file)
     lines = tuple(line for line, _ in body)
     cells = {name: [row[place] for _, row in body] for name, place in places.items()}
-    return Table(read_numbers(cells, lines, delimiter, file), lines, file)
+    return Table(read_numbers(cells, lines, delimiter, file, may_be_blank), lines, file)
 
 
 def _too_long(file: str, line: int) -> InputError:
@@ -124,7 +131,7 @@ def _places(header: Row, wanted: Sequence[str], file: str) -> dict[str, int]:
         if name in names:
             continue
         near = difflib.get_close_matches(name, others, cutoff=0.7)
-        near += [o for o in others if o in _MISTAKEN_FOR.get(name, ()) or o.startswith(name)]
+        near += [o for o in others if o in _MISTAKEN_FOR.get(name, ()) or re.match(rf"{name}\b", o)]
         if near:
             cause = f"unknown column '{near[0]}'; name it '{name}' if it means that, or remove it"
             raise InputError(cause, file, line)
