@@ -1,0 +1,240 @@
+"""A block diagram of parts with life laws, compiled once for fast and exact evaluation."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from phm_bt.reliability.bank import LawBank
+from phm_bt.reliability.blocks import Block, Parallel, Series
+from phm_bt.reliability.circuit import CERTAIN, Circuit, hazard_of
+from phm_bt.reliability.cuts import minimal_cut_sets
+from phm_bt.reliability.dynamic import DynamicBlock
+from phm_bt.reliability.laws import LifeLaw
+from phm_bt.reliability.modules import Modules
+from phm_bt.reliability.numerics import TINY, Flags, Floats, mean_life, time_to_reach
+from phm_bt.reliability.spec import SpecError
+
+
+class Importance(NamedTuple):
+    birnbaum: Floats  # the system's risk with the part failed, less that with the part perfect
+    criticality: Floats  # the share of the system's risk that a perfect part would remove
+
+
+class System:
+    """Immutable, so any thread may use it. Arrays are in the order of `names`.
+
+    `added_h` is [parts], or [parts, cases] for many cases at once. It and `rates` (effective hours
+    an hour) say how each part would age if it ran at its normal load. Results are conditional on
+    every part that is not `failed` working now.
+    """
+
+    def __init__(self, laws: Mapping[str, LifeLaw], structure: Block) -> None:
+        self.names = tuple(laws)
+        self.structure = structure
+        modules = Modules(self.names, structure)
+        index_of = {name: index for index, name in enumerate(self.names)}
+        self._bank = LawBank(list(laws.values()))
+        self._circuit = Circuit(modules)
+        self._dynamic = [
+            (node, DynamicBlock(block, laws, index_of, System))
+            for block, node in modules.dynamic.items()
+        ]
+
+    def risk(self, age_h: ArrayLike, added_h: ArrayLike, failed: ArrayLike) -> Any:
+        """The chance that the system fails: a float, or one for each case."""
+        age, added, down, batched = _arrays(age_h, added_h, failed)
+        if not added.size:
+            return np.empty(0)
+        with np.errstate(all="ignore"):
+            risk = 0.0 - np.expm1(-self._nodes(age, added, down)[self._circuit.root])
+        return risk if batched else float(risk[0])
+
+    def is_down(self, failed: ArrayLike) -> bool:
+        down = np.asarray(failed, dtype=bool)
+        nothing = np.zeros(len(down))
+        return bool(down.any() and self.risk(nothing, nothing, down) >= 1.0)
+
+    def wear_factors(self, failed: ArrayLike) -> Floats:
+        """0 for a cold spare or a failed part, over 1 for a survivor that carries more, else 1."""
+        down = np.asarray(failed, dtype=bool)
+        factors = np.where(down, 0.0, 1.0)
+        for _, block in self._dynamic:
+            factors[block.rows] = block.wear_factors(down[block.rows])
+        return factors
+
+    def part_risks(self, age_h: ArrayLike, added_h: ArrayLike, failed: ArrayLike) -> Floats:
+        """Each part's own risk in its present role, so a cold spare's is 0."""
+        age, added, down, batched = _arrays(age_h, added_h, failed)
+        with np.errstate(all="ignore"):
+            running = added * self.wear_factors(down)[:, None]
+            risks = -np.expm1(-self._part_hazards(age, running, down))
+        return risks if batched else risks[:, 0]
+
+    def shares(self, age_h: ArrayLike, added_h: ArrayLike, failed: ArrayLike) -> Floats:
+        """Criticality, scaled to sum to 1. A failed part has a share only if it stops things."""
+        age, added, down, batched = _arrays(age_h, added_h, failed)
+        if not added.size:
+            return added
+        with np.errstate(all="ignore"):
+            if self.is_down(down):
+                weights = np.repeat(self._blame(down)[:, None], added.shape[1], axis=1)
+            else:
+                nodes = self._nodes(age, added, down)
+                weights = self._critical(nodes, age, added, down)
+                weights[down] = 0.0
+                # When two parts are each sure to stop the system, neither is critical.
+                sure = (weights.sum(axis=0) < TINY) & (nodes[self._circuit.root] > 0.0)
+                if sure.any():
+                    weights[:, sure] = nodes[: len(age), sure] * ~down[:, None]
+            total = weights.sum(axis=0)
+            shares = weights / np.where(total > 0.0, total, 1.0)
+        return shares if batched else shares[:, 0]
+
+    def importance(self, age_h: ArrayLike, added_h: ArrayLike, failed: ArrayLike) -> Importance:
+        """For one case. A perfect part is one that works and does not age."""
+        age, added, down, _ = _arrays(age_h, added_h, failed)
+        with np.errstate(all="ignore"):
+            nodes = self._nodes(age, added, down)
+            slopes, risks = self._circuit.birnbaum(nodes)[:, 0], -np.expm1(-nodes[:, 0])
+            removed = slopes * risks
+            for node, block in self._dynamic:
+                for row in block.rows:
+                    own = block.rows == row
+                    ages, hours, others = age[block.rows], added[block.rows], down[block.rows]
+                    perfect = block.risk(ages, hours * ~own[:, None], others & ~own)[0]
+                    slopes[row] = slopes[node] * (
+                        block.risk(ages, hours, others | own)[0] - perfect
+                    )
+                    removed[row] = slopes[node] * (risks[node] - perfect)
+        criticality = removed / max(risks[self._circuit.root], TINY)
+        return Importance(slopes[: len(age)], criticality[: len(age)])
+
+    def sensitivity(self, age_h: ArrayLike, added_h: ArrayLike, failed: ArrayLike) -> Floats:
+        """d risk / d added_h for each part."""
+        age, added, down, batched = _arrays(age_h, added_h, failed)
+        with np.errstate(all="ignore"):
+            nodes = self._nodes(age, added, down)
+            slopes = self._circuit.birnbaum(nodes)
+            weights = (slopes * np.exp(-nodes))[: len(age)]
+            # A new part with early failures has an infinite hazard at age 0 itself.
+            hazards = self._bank.hazard_per_hour(np.maximum(age[:, None] + added, 1e-9))
+            result = np.where(weights > 0.0, weights * hazards, 0.0)
+            for node, block in self._dynamic:
+                rows = block.rows
+                result[rows] = slopes[node] * block.slopes(age[rows], added[rows], down[rows])
+        return result if batched else result[:, 0]
+
+    def hazard_per_hour(self, age_h: ArrayLike, rates: ArrayLike, failed: ArrayLike) -> float:
+        """At this instant, so a redundant group adds nothing while it has a part to spare."""
+        age, pace, down, _ = _arrays(age_h, rates, failed)
+        with np.errstate(all="ignore"):
+            nodes = self._nodes(age, np.zeros(pace.shape), down)
+            if nodes[self._circuit.root, 0] >= CERTAIN:
+                return np.inf
+            hazards = np.zeros(nodes.shape)
+            own = pace * self._bank.hazard_per_hour(age[:, None])
+            hazards[: len(age)] = np.where(pace == 0.0, 0.0, own)
+            for node, block in self._dynamic:
+                rows = block.rows
+                hazards[node] = block.hazard_per_hour(age[rows], pace[rows, 0], down[rows])
+            fatal = (self._circuit.birnbaum(nodes) > 0.5) & (nodes < CERTAIN)
+        return float(hazards[fatal].sum())
+
+    def remaining_h(
+        self, age_h: ArrayLike, rates: ArrayLike, failed: ArrayLike, levels: ArrayLike
+    ) -> Floats:
+        """Hours until reliability falls to each level: inf if never, 0 if the system is down."""
+        with np.errstate(all="ignore"):
+            hazards = -np.log(np.asarray(levels, dtype=float))
+            return np.asarray(time_to_reach(self._curve(age_h, rates, failed), hazards)[0])
+
+    def part_remaining_h(
+        self, age_h: ArrayLike, rates: ArrayLike, failed: ArrayLike, levels: ArrayLike
+    ) -> Floats:
+        """The same for each part in its present role, as [levels, parts]."""
+        age, pace, down, _ = _arrays(age_h, rates, failed)
+        with np.errstate(all="ignore"):
+            hours = self._bank.hours_until(age[:, None], -np.log(np.asarray(levels, dtype=float)))
+            pace = pace * self.wear_factors(down)[:, None]
+            hours = np.where(pace == 0.0, np.inf, hours / pace)
+        hours[down] = 0.0
+        return hours.T
+
+    def mttf_h(self, age_h: ArrayLike, rates: ArrayLike, failed: ArrayLike) -> float:
+        """The mean remaining life."""
+        with np.errstate(all="ignore"):
+            return mean_life(self._curve(age_h, rates, failed), 1e-8 if self._dynamic else 1e-11)
+
+    def report_rate_per_hour(self, part_rates: ArrayLike) -> float:
+        """The PHM report's rule: a parallel group of n has the rate sum / (1 + 1/2 + ... + 1/n)."""
+        rates = dict(zip(self.names, np.asarray(part_rates, dtype=float).tolist(), strict=True))
+
+        def collapse(block: Block) -> float:
+            if isinstance(block, str):
+                return float(rates[block])
+            if not isinstance(block, Series | Parallel):
+                raise SpecError("the report's rule covers only series and parallel blocks")
+            count = len(block.children) if isinstance(block, Parallel) else 1
+            return sum(map(collapse, block.children)) / sum(1 / n for n in range(1, count + 1))
+
+        return collapse(self.structure)
+
+    def minimal_cut_sets(self) -> list[frozenset[str]]:
+        """Smallest first. A standby block's switch is not a part, and is in none of them."""
+        return minimal_cut_sets(self.names, self.structure)
+
+    def _part_hazards(self, age: Floats, added: Floats, down: Flags) -> Floats:
+        # fmin also turns NaN into failure: unknown health is not good health.
+        hazards = np.fmin(self._bank.added_hazard(age[:, None], added), CERTAIN)
+        hazards[down] = CERTAIN
+        return hazards
+
+    def _nodes(self, age: Floats, added: Floats, down: Flags) -> Floats:
+        nodes = np.empty((self._circuit.size, added.shape[1]))
+        nodes[: len(age)] = self._part_hazards(age, added, down)
+        for node, block in self._dynamic:
+            rows = block.rows
+            nodes[node] = hazard_of(block.risk(age[rows], added[rows], down[rows]))
+        self._circuit.fill(nodes)
+        return nodes
+
+    def _curve(
+        self, age_h: ArrayLike, rates: ArrayLike, failed: ArrayLike
+    ) -> Callable[[Floats], Floats]:
+        """The system's cumulative hazard as a function of hours from now [1, points]."""
+        age, pace, down, _ = _arrays(age_h, rates, failed)
+        root = self._circuit.root
+        return lambda hours: self._nodes(age, pace * hours, down)[root : root + 1]
+
+    def _critical(self, nodes: Floats, age: Floats, added: Floats, down: Flags) -> Floats:
+        weights: Floats = self._circuit.birnbaum(nodes) * -np.expm1(-nodes)
+        for node, block in self._dynamic:
+            rows = block.rows
+            pull = block.slopes(age[rows], added[rows], down[rows]) * added[rows]
+            pull = np.where(pull.sum(axis=0) > 0.0, pull, added[rows] * ~down[rows, None])
+            spent = block.risk(age[rows], 0.0 * added[rows, :1], down[rows])[0] >= 1.0
+            weights[rows] = (not spent) * weights[node] * pull / np.maximum(pull.sum(axis=0), TINY)
+        return weights[: len(age)]
+
+    def _blame(self, down: Flags) -> Floats:
+        """Criticality if each failure were a coin toss: 0 for a failure that stops nothing."""
+        nodes = self._nodes(np.zeros(len(down)), np.zeros((len(down), 1)), down)
+        nodes[nodes >= CERTAIN] = np.log(2.0)
+        self._circuit.fill(nodes)
+        weights = (self._circuit.birnbaum(nodes) * nodes)[:, 0]
+        for node, block in self._dynamic:
+            weights[block.rows] = weights[node] * down[block.rows] / max(down[block.rows].sum(), 1)
+        return np.asarray(weights[: len(down)] if weights[: len(down)].any() else 1.0 * down)
+
+
+def _arrays(
+    age_h: ArrayLike, added_h: ArrayLike, failed: ArrayLike
+) -> tuple[Floats, Floats, Flags, bool]:
+    added = np.asarray(added_h, dtype=float)
+    batched = added.ndim == 2
+    age, down = np.asarray(age_h, dtype=float), np.asarray(failed, dtype=bool)
+    return age, added if batched else added[:, None], down, batched
