@@ -52,6 +52,7 @@ setup(
         "shapely>=2.0",
     ],
     extras_require={
+        "bags": ["rosbags>=0.10"],
         "test": ["hypothesis", "pytest", "pytest-timeout", "repyability", "scikit-image"],
     },
     entry_points={

@@ -16,7 +16,9 @@ COMMANDS = {
     "potc": ("potc", "Give the probability of completing a route."),
     "plan": ("plan", "Find the least-risk route between two points."),
     "check": ("check", "Validate trees, models, sites and scenarios."),
+    "state": ("state", "Show, export, back up or change a robot's stored wear."),
     "schema": ("schema", "Print the JSON Schema of a file format."),
+    "palette": ("palette", "Print the Groot2 palette of the tree nodes."),
 }
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import click
@@ -53,3 +53,17 @@ set_option = click.option(
 
 def echo_json(result: Mapping[str, object]) -> None:
     click.echo(json.dumps(plain(result), allow_nan=False))
+
+
+def echo_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """The first column is a name, and the others are figures."""
+    from rich.console import Console
+    from rich.table import Table
+
+    table = Table(box=None, pad_edge=False)
+    for index, title in enumerate(header):
+        table.add_column(title, justify="right" if index else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*row)
+    # Markup is off so that a name such as wheel[red] stays text.
+    Console(markup=False, highlight=False, emoji=False).print(table)

@@ -14,6 +14,15 @@ from phm_bt.files.formula import Formula
 SPEED = "speed"
 PAYLOAD = "payload"
 
+# By sensor type: the ROS message, and its field that holds the value.
+_MESSAGES = {
+    "temperature": ("sensor_msgs/msg/Temperature", "temperature"),
+    "relative_humidity": ("sensor_msgs/msg/RelativeHumidity", "relative_humidity"),
+    "float64": ("std_msgs/msg/Float64", "data"),
+    "battery": ("sensor_msgs/msg/BatteryState", "percentage"),
+    "odometry": ("nav_msgs/msg/Odometry", "twist"),
+}
+
 
 @dataclass(frozen=True)
 class Sensor:
@@ -24,6 +33,17 @@ class Sensor:
     scale: float = 1.0  # from the message's unit to the input's
     range: tuple[float, float] = (-math.inf, math.inf)  # a scaled reading outside it is invalid
     field: str = ""  # of a BatteryState message
+
+    @property
+    def message_type(self) -> str:
+        return _MESSAGES[self.type][0]
+
+    def raw_value(self, message: Any) -> float:
+        """What a message of that type says, before scaling. Odometry gives the speed."""
+        value = getattr(message, self.field or _MESSAGES[self.type][1])
+        if self.type == "odometry":
+            return math.hypot(value.twist.linear.x, value.twist.linear.y)
+        return float(value)
 
 
 @dataclass(frozen=True)

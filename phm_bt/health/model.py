@@ -16,6 +16,7 @@ from phm_bt.files.formula import Formula
 from phm_bt.health.ageing import Ageing
 from phm_bt.health.battery import Battery
 from phm_bt.health.inputs import PAYLOAD, SPEED, Correction, Input, Sensor
+from phm_bt.health.reports import CHARGE
 from phm_bt.reliability.blocks import Block
 from phm_bt.reliability.life import LifeLaw
 from phm_bt.reliability.system import System
@@ -109,6 +110,15 @@ class RobotModel:
                 cause = f"the stress laws of '{name}' have no finite value at the inputs given"
                 raise InputError(cause, self.file)
         return model
+
+    @functools.cached_property
+    def sensors(self) -> Mapping[str, Sensor]:
+        """Every sensor, by the input it measures; speed and charge too."""
+        sensors = {name: source.sensor for name, source in self.inputs.items() if source.sensor}
+        sensors[SPEED] = self.odometry
+        if self.battery is not None and not self.inputs[CHARGE].fixed:
+            sensors[CHARGE] = self.battery.sensor
+        return sensors
 
     @functools.cached_property
     def _index(self) -> dict[str, int]:

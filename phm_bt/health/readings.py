@@ -40,13 +40,14 @@ class Readings:
         self._told: dict[str, float] = {}
         self.position: Position | None = None
         self.channels = {
-            name: Channel(source.sensor, source.default, source.time_constant_s)
-            for name, source in model.inputs.items()
-            if source.sensor is not None
+            name: Channel(
+                sensor,
+                # More speed or payload is worse, whatever their defaults are.
+                0.0 if name in (SPEED, PAYLOAD) else model.inputs[name].default,
+                model.inputs[name].time_constant_s,
+            )
+            for name, sensor in model.sensors.items()
         }
-        self.channels[SPEED] = Channel(model.odometry, 0.0)
-        if model.battery is not None and not model.inputs[CHARGE].fixed:
-            self.channels[CHARGE] = Channel(model.battery.sensor, 1.0)
 
     def carry_over(self, old: Readings) -> None:
         """Keeps what is known from sensors that an edit of the model left alone."""
