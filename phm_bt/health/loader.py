@@ -78,7 +78,9 @@ def _validate(document: Document) -> None:
         "inputs": MAX_INPUTS,
         "variables": MAX_INPUTS,
     }
-    sections = {key: data[key] if isinstance(data.get(key), dict) else {} for key in limits}
+    sections: dict[str, dict[str, object]] = {
+        key: data[key] if isinstance(data.get(key), dict) else {} for key in limits
+    }
     # Counted first, because checking that many against the schema would take long.
     for key, limit in limits.items():
         if len(sections[key]) > limit:

@@ -45,6 +45,10 @@ class HealthMonitor:
         self._max_step_s = max_step_s
         self._time_s: float | None = None
         self._maintenance_count = 0
+        self._age_h: NDArray[np.float64]
+        self._failed: NDArray[np.bool_]
+        self._present: Present | None
+        self._state: HealthState | None
         self._adopt(model)
 
     @property
@@ -140,12 +144,12 @@ class HealthMonitor:
         self._age_h = np.array([part.age_h for part in model.parts.values()])
         self._failed = np.zeros(len(model.parts), dtype=np.bool_)
         self._default_rates = model.ageing_rates(model.resolve({}))
-        self._present: Present | None = None
+        self._present = None
         self._wear_changed()
 
     def _wear_changed(self) -> None:
         self._wear_factors = self._model.system.wear_factors(self._failed)
-        self._state: HealthState | None = None
+        self._state = None
 
     def _conditions(self) -> Present:
         if self._present is None:
