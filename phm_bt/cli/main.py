@@ -16,7 +16,11 @@ COMMANDS = {
     "potc": ("potc", "Give the probability of completing a route."),
     "plan": ("plan", "Find the least-risk route between two points."),
     "check": ("check", "Validate trees, models, sites and scenarios."),
+    "fit": ("fit", "Fit a life law to failure records."),
+    "design": ("design", "Work out reliability targets, life limits and loads."),
     "state": ("state", "Show, export, back up or change a robot's stored wear."),
+    "import": ("import_", "Convert a robot saved by the ROS 1 PHM tool."),
+    "reproduce": ("reproduce", "Redraw the PHM report's tables and figures."),
     "schema": ("schema", "Print the JSON Schema of a file format."),
     "palette": ("palette", "Print the Groot2 palette of the tree nodes."),
 }
