@@ -1,0 +1,203 @@
+"""What the gates share: polling, unknown health, and the latch between two levels."""
+
+from __future__ import annotations
+
+import abc
+import math
+from collections.abc import Mapping
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
+
+from py_trees.common import Status
+
+from phm_bt.errors import InputError
+from phm_bt.health.reports import HealthQuery, HealthReport
+from phm_bt.tree import ports
+from phm_bt.tree.decisions import Check
+from phm_bt.tree.job import Cause
+from phm_bt.tree.mission import COMMON_QUERY
+from phm_bt.tree.node import FAILURE, RUNNING, SUCCESS, Condition
+from phm_bt.tree.replies import Feed
+
+from ._evidence import blame, missing
+
+T = TypeVar("T")
+
+ON_UNKNOWN = ("fail", "pessimistic", "pass")
+
+
+def period_port() -> ports.Port[float]:
+    return ports.number("Time between questions to the health service.", 1.0, unit="s", above=0)
+
+
+def max_age_port() -> ports.Port[float]:
+    return ports.number("An older answer counts as unknown.", 5.0, unit="s", above=0)
+
+
+def check_polling(values: Mapping[str, Any]) -> None:
+    if values.get("period_s", 0.0) >= values.get("max_age_s", math.inf):
+        raise InputError(f"max_age_s ({values['max_age_s']:g}) must be longer than period_s")
+
+
+class Polling(Condition):
+    """A condition that answers from the latest reply, so a slow service never halts a drive."""
+
+    period_s = period_port()
+    max_age_s = max_age_port()
+
+    @classmethod
+    def check(cls, values: Mapping[str, Any], children: int) -> None:
+        check_polling(values)
+
+    def starting_up(self, unknown: tuple[str, ...]) -> bool:
+        """Whether missing readings may simply not have arrived yet."""
+        mission = self.mission
+        if mission.first_answer_s is None:
+            mission.first_answer_s = mission.now_s
+        if not unknown:
+            mission.readings_seen = True
+        return (
+            not mission.readings_seen and mission.now_s - mission.first_answer_s <= self.max_age_s
+        )
+
+    def note(self, port: str, value: float | None, limit: float, passed: bool) -> Check:
+        origin, mission = self.origin, self.mission
+        file, line = origin.port_places.get(port, (origin.file, origin.line))
+        check = Check(type(self).__name__, port, value, limit, passed, file, line)
+        mission.checks[origin.key] = check
+        if passed and mission.cause is not None and mission.cause.source == origin.key:
+            mission.cause = None
+        return check
+
+
+class Reading(NamedTuple):
+    value: float
+    unknown: tuple[str, ...]
+    part: str = ""
+    parts: tuple[str, ...] = ()
+
+
+class Gate(Polling, Generic[T]):
+    """Compares one quantity with a limit, and after a failure with the resume level."""
+
+    quantity: ClassVar[str]
+    min_port: ClassVar[str]
+    resume_port: ClassVar[str]
+
+    on_unknown = ports.text(
+        "`pessimistic` judges a missing reading by the model's pessimistic value, but fails "
+        "without an answer.",
+        "fail",
+        choices=ON_UNKNOWN,
+    )
+    value = ports.output("The latest value that was compared.")
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self._answer: T | None = None
+        self._grounds: object = None
+        self._cause: Cause | None = None
+
+    @classmethod
+    def check(cls, values: Mapping[str, Any], children: int) -> None:
+        super().check(values, children)
+        limit, resume = values.get(cls.min_port), values.get(cls.resume_port)
+        if limit is not None and resume is not None and resume < limit:
+            raise InputError(f"{cls.resume_port} ({resume:g}) is below {cls.min_port} ({limit:g})")
+
+    @abc.abstractmethod
+    def measure(self, answer: T) -> Reading: ...
+
+    @abc.abstractmethod
+    def show(self, value: float) -> str: ...
+
+    def judged(self, answer: T | None, check: Check, cause: Cause | None) -> Cause | None:
+        """Called with each new verdict. It may add to the cause."""
+        return cause
+
+    def levels(self) -> tuple[float, float]:
+        """The limit, and the level needed after a failure."""
+        limit = getattr(self, self.min_port)
+        return limit, max(limit, getattr(self, self.resume_port) or limit)
+
+    def consult(self, feed: Feed[T]) -> Status:
+        mission = self.mission
+        answer = feed.read(mission.now_s, mission.ticks, self.period_s, self.max_age_s)
+        silence = "" if answer is not None else feed.silence(mission.now_s, self.max_age_s)
+        if answer is None and not silence:
+            return self.say(RUNNING, "waiting for the health service")
+        return self.verdict(answer, silence)
+
+    def verdict(self, answer: T | None, silence: str) -> Status:
+        mission = self.mission
+        grounds = (
+            silence,
+            self.origin.key in mission.tripped,
+            getattr(self, self.min_port),
+            getattr(self, self.resume_port),
+            self.on_unknown,
+        )
+        if answer is not self._answer or grounds != self._grounds or self.status is RUNNING:
+            reading = None if answer is None else self.measure(answer)
+            if reading is not None and self.starting_up(reading.unknown) and reading.unknown:
+                self._grounds = None
+                return self.say(RUNNING, f"waiting for {', '.join(reading.unknown)}")
+            self._answer, self._grounds = answer, grounds
+            self._cause = self.judged(answer, *self._judge(reading, silence))
+        if self._cause is None:
+            return SUCCESS
+        mission.cause = self._cause
+        return FAILURE
+
+    def _judge(self, reading: Reading | None, silence: str) -> tuple[Check, Cause | None]:
+        if reading is None:
+            return self._unknown(silence, silent=True)
+        if math.isnan(reading.value):
+            return self._unknown(missing(reading.unknown or ("it",)), silent=False)
+        if reading.unknown and self.on_unknown != "pessimistic":
+            return self._unknown(missing(reading.unknown), silent=False)
+        key, tripped = self.origin.key, self.mission.tripped
+        limit, resume = self.levels()
+        port = self.min_port
+        if key in tripped and limit <= reading.value < resume:
+            port, limit = self.resume_port, resume
+        self.value(reading.value)
+        check = self.note(port, reading.value, limit, reading.value >= limit)
+        self.feedback_message = f"{self.quantity} is {self.show(reading.value)}"
+        if check.passed:
+            tripped.pop(key, None)
+            return check, None
+        level = "limit" if port == self.min_port else "resume level"
+        self.feedback_message += f", below the {level} of {self.show(limit)}"
+        text = tripped.setdefault(key, "") + self.feedback_message + blame(reading.part)
+        if reading.unknown:
+            text += f", assuming the worst of {', '.join(reading.unknown)}"
+        return check, Cause(text, key, check, reading.part, reading.parts)
+
+    def _unknown(self, why: str, silent: bool) -> tuple[Check, Cause | None]:
+        check = self.note(self.min_port, None, self.levels()[0], self.on_unknown == "pass")
+        self.feedback_message = f"{self.quantity} is unknown because {why}"
+        cause = Cause(self.feedback_message, self.origin.key, check, unknown=True, silent=silent)
+        return check, None if check.passed else cause
+
+
+class ReportGate(Gate[HealthReport]):
+    """A gate on the robot's own health, whatever its task."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self._asking: tuple[Any, ...] | None = None
+
+    def question(self) -> tuple[Any, ...]:
+        """The fields of its HealthQuery."""
+        return COMMON_QUERY.horizon_h, COMMON_QUERY.rul_level, COMMON_QUERY.conditions
+
+    def update(self) -> Status:
+        question = self.question()
+        if question != self._asking:
+            self._asking, self._feed = question, self.mission.feed(HealthQuery(*question))
+        return self.consult(self._feed)
+
+
+def conditions_port() -> ports.Port[str]:
+    meaning = "`typical` conditions are the model's defaults; `present` ones are the sensors'."
+    return ports.text(meaning, "typical", choices=("typical", "present"))

@@ -1,0 +1,39 @@
+from __future__ import annotations
+
+import dataclasses
+import math
+
+from phm_bt.health.reports import CHARGE, HealthReport
+from phm_bt.tree import ports
+from phm_bt.tree.decisions import Check
+from phm_bt.tree.job import Cause
+
+from ._gate import Reading, ReportGate
+
+
+class BatteryAtLeast(ReportGate):
+    """Succeeds while the charge is at least the limit. Without a battery it is unknown."""
+
+    quantity, min_port, resume_port = "the charge", "min_charge", "resume_charge"
+
+    min_charge = ports.number("The least charge to work on; 1 is full.", low=0, high=1)
+    resume_charge = ports.optional_number("Needed again after a failure.", low=0, high=1)
+
+    def measure(self, answer: HealthReport) -> Reading:
+        if CHARGE in answer.unknown:
+            return Reading(math.nan, (CHARGE,))
+        return Reading(answer.charge, ())
+
+    def show(self, value: float) -> str:
+        # Rounded down, so that a value under the limit never reads as equal to it.
+        return f"{math.floor(value * 1000 + 1e-9) / 10:g}%"
+
+    def judged(
+        self, answer: HealthReport | None, check: Check, cause: Cause | None
+    ) -> Cause | None:
+        resume = self.levels()[1]
+        can_charge = check.value is not None and check.value < resume
+        self.mission.charge_gate = self.origin.key if can_charge else None
+        if cause is None or cause.unknown:
+            return cause
+        return dataclasses.replace(cause, part=CHARGE, until_charge=resume)

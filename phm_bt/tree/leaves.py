@@ -1,0 +1,45 @@
+"""BehaviorTree.CPP's own leaves."""
+
+from __future__ import annotations
+
+from py_trees.common import Status
+
+from phm_bt.tree import ports
+from phm_bt.tree.node import FAILURE, RUNNING, SUCCESS, Action
+
+
+class AlwaysSuccess(Action):
+    """Succeeds."""
+
+    def update(self) -> Status:
+        return SUCCESS
+
+
+class AlwaysFailure(Action):
+    """Fails."""
+
+    def update(self) -> Status:
+        return FAILURE
+
+
+class Sleep(Action):
+    """Waits on the robot's clock, then succeeds."""
+
+    msec = ports.integer("Time to wait.", unit="ms", low=0)
+
+    def initialise(self) -> None:
+        self._started_s = self.mission.now_s
+
+    def update(self) -> Status:
+        return RUNNING if self.mission.elapsed_ms(self._started_s) < self.msec else SUCCESS
+
+
+class SetBlackboard(Action):
+    """Writes a value to the blackboard."""
+
+    value = ports.text("The value, or the {key} to copy.")
+    output_key = ports.output("The key to write, with or without braces.", "string", required=True)
+
+    def update(self) -> Status:
+        self.output_key(self.value)
+        return SUCCESS

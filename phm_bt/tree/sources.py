@@ -1,0 +1,111 @@
+"""Gathers the BehaviorTree definitions of a file and of all that it includes."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Collection
+from pathlib import Path
+
+from phm_bt.errors import InputError, suggestion
+from phm_bt.files.limits import MAX_INCLUDES, MAX_TEXT_BYTES, MAX_TREE_NODES
+from phm_bt.tree.markup import Attribute, Element, parse_markup
+
+Reader = Callable[[Path], bytes]
+
+#: Notes that Groot2 and BehaviorTree.CPP's exporter leave, with no effect on a run.
+ANNOTATIONS = ("_description", "_uid", "_fullpath")
+_PORT_TAGS = ("input_port", "output_port", "inout_port")
+
+
+class Sources:
+    def __init__(self, path: Path, read: Reader) -> None:
+        self.files: list[Path] = []
+        self.trees: dict[str, Element] = {}
+        self.subtree_ports: dict[str, dict[str, Attribute | None]] = {}  # with their defaults
+        self._read = read
+        self._seen: set[str] = set()
+        self._size = 0
+        self.main = self._main(self._add_file(path, read(path), ()))
+
+    def _add_file(self, path: Path, content: bytes, including: tuple[str, ...]) -> Element:
+        self.files.append(path)
+        self._seen.add(os.path.realpath(path))
+        self._size += len(content)
+        root = parse_markup(content, str(path))
+        if root.tag != "root":
+            raise root.error(f"the outermost element must be <root>, not <{root.tag}>")
+        _allow(root, ("BTCPP_format", "main_tree_to_execute"))
+        if root.get("BTCPP_format") not in ("4", ""):
+            raise root.attributes["BTCPP_format"].error('only BTCPP_format="4" is supported')
+        for child in root.children:
+            if child.tag == "BehaviorTree":
+                self._add_tree(child)
+            elif child.tag == "include":
+                self._include(child, path, (*including, os.path.realpath(path)))
+            elif child.tag == "TreeNodesModel":
+                self._add_models(child)
+            else:
+                hint = suggestion(child.tag, ("BehaviorTree", "include", "TreeNodesModel"))
+                raise child.error(f"<{child.tag}> cannot stand directly in <root>{hint}")
+        return root
+
+    def _add_tree(self, tree: Element) -> None:
+        _allow(tree, ("ID",))
+        if len(tree.children) != 1:
+            raise tree.error(f"a BehaviorTree needs exactly one child, not {len(tree.children)}")
+        first = self.trees.setdefault(tree.get("ID"), tree)
+        if first is not tree:
+            place = f"{first.file}:{first.line}"
+            raise tree.error(f"the tree '{tree.get('ID')}' is already defined at {place}")
+        if len(self.trees) > MAX_TREE_NODES:
+            raise tree.error(f"more nodes than the limit of {MAX_TREE_NODES:,}")
+
+    def _include(self, element: Element, beside: Path, including: tuple[str, ...]) -> None:
+        _allow(element, ("path",))
+        if not element.get("path") or element.children:
+            raise element.error('write <include path="FILE"/>')
+        path = beside.parent / element.get("path")
+        if os.path.realpath(path) in including:
+            raise element.error(f"{element.get('path')} includes itself")
+        if os.path.realpath(path) in self._seen:
+            return
+        if len(self.files) > MAX_INCLUDES:
+            raise element.error(f"more includes than the limit of {MAX_INCLUDES}")
+        try:
+            content = self._read(path)
+        except InputError as error:
+            raise element.error(f"cannot include {error}") from None
+        if self._size + len(content) > MAX_TEXT_BYTES:
+            raise element.error(f"with its includes, over the limit of {MAX_TEXT_BYTES >> 20} MiB")
+        self._add_file(path, content, including)
+
+    def _add_models(self, palette: Element) -> None:
+        """Of an editor's palette, only a subtree's port defaults bear on a run."""
+        for model in palette.children:
+            if model.tag == "SubTree":
+                self.subtree_ports[model.get("ID")] = {
+                    port.get("name"): port.attributes["default"] if port.get("default") else None
+                    for port in model.children
+                    if port.tag in _PORT_TAGS
+                }
+
+    def _main(self, root: Element) -> str:
+        name = root.get("main_tree_to_execute")
+        if name and name not in self.trees:
+            cause = f"there is no tree '{name}'{suggestion(name, self.trees)}"
+            raise root.attributes["main_tree_to_execute"].error(cause)
+        if name:
+            return name
+        own = [key for key, tree in self.trees.items() if tree.file == root.file] or [*self.trees]
+        if not own:
+            raise root.error("there is no <BehaviorTree>")
+        if len(own) > 1:
+            raise root.error("there are several trees; name one with main_tree_to_execute")
+        return own[0]
+
+
+def _allow(element: Element, names: Collection[str]) -> None:
+    for name, attribute in element.attributes.items():
+        if name not in names and name not in ANNOTATIONS:
+            cause = f"<{element.tag}> does not take '{name}'{suggestion(name, names)}"
+            raise attribute.error(cause)
