@@ -48,7 +48,7 @@ _VOLTAGE = (
 )
 def diode(part: Reading) -> Any:
     kind = part.row("kind")
-    pi_s = 1.0
+    pi_s: Any = 1.0
     if kind["voltage_stress"] or part.has("voltage_ratio") or part.has("voltage"):
         stress = part.ratio("voltage_ratio", "voltage", "rated_voltage")
         pi_s = np.where(stress <= 0.3, 0.054, stress**2.43) if kind["voltage_stress"] else 1.0

@@ -20,7 +20,7 @@ Table = Mapping[Any, Any]
 COLDEST_C = -55.0
 
 
-def load_tables(part: str) -> dict[str, Table]:
+def load_tables(part: str) -> dict[str, Any]:
     """The rows of each table in a part's data file."""
     text = (Path(__file__).parent / "tables" / f"{part}.yaml").read_text(encoding="utf-8")
     tables = yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))["tables"]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -66,7 +65,11 @@ def _number(value: Any, path: KeyPath) -> Any:
             return Formula(value)
         except InputError as error:
             raise SpecError(error.cause, path) from None
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e308:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, int | float | np.integer | np.floating)
+        or not -1e308 < value < 1e308
+    ):
         raise SpecError(f"expected a finite number or a formula, not {repr(value)[:40]}", path)
     return np.float64(float(value))  # so that a division by zero gives infinity and does not raise
 

@@ -12,7 +12,7 @@ from support.models import model_from
 from phm_bt.errors import InputError
 from phm_bt.reliability.handbook import handbook_from_spec, handbook_schema
 from phm_bt.reliability.handbook.catalogue import MODELS
-from phm_bt.reliability.handbook.parameters import Number
+from phm_bt.reliability.handbook.parameters import Choice, Number
 from phm_bt.reliability.spec import SpecError
 
 MANUAL = Path(__file__).parents[3] / "docs" / "handbook.md"
@@ -190,3 +190,32 @@ def test_the_manuals_example_ages_faster_when_hot_or_laden():
     rates = model.ageing_rates(model.resolve({"temperature": 60.0, "payload": 150.0}))
     hotter = np.exp(0.35 / 8.617e-5 * (1 / 308 - 1 / 343))
     assert rates == pytest.approx([hotter] * 4 + [2**3])
+
+
+def keys_that_go_with(model, key, row):
+    """What the example must gain or lose before it can take this row of a table."""
+    if key == "application" and model == "relay":
+        return {"construction": next(iter(row))}
+    by_table = {
+        ("actuator", "material"): {"yield_strength_psi": None, "load_lbf": 50},
+        ("actuator", "abrasive"): {"surface": "hastelloy"},
+        ("actuator", "surface"): {"abrasive": "hastelloy"},
+        ("spring", "material"): {"c_g": None},
+        ("spring", "strength_material"): {"c_y": None},
+        ("fastener", "grade"): {"diameter_in": 0.5},
+        ("motor_nswc", "kind"): {"voltage_offset_ratio": None},
+        ("connector", "gauge_awg"): {"current_a": 1},
+        ("shaft", "material"): {"modulus_psi": 1e7, "stress_kpsi": 20},
+    }
+    if model == "diode" and key == "kind" and row.get("per_junction"):
+        return {"junctions": 2}
+    return by_table.get((model, key), {})
+
+
+@pytest.mark.parametrize("model", sorted(EXAMPLES.keys() - {"miscellaneous", "parts_count"}))
+def test_every_row_of_every_table_gives_a_rate(model):
+    for choice in MODELS[model].parameters:
+        if isinstance(choice, Choice) and choice.name != "construction":
+            for name, row in choice.rows.items():
+                changes = {choice.name: name, **keys_that_go_with(model, choice.name, row)}
+                assert 0 < rate_fpmh(model, **changes) < 1e6, changes
