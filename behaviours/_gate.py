@@ -43,6 +43,7 @@ class Polling(Condition):
 
     period_s = period_port()
     max_age_s = max_age_port()
+    _all_read = False
 
     @classmethod
     def check(cls, values: Mapping[str, Any], children: int) -> None:
@@ -53,11 +54,8 @@ class Polling(Condition):
         mission = self.mission
         if mission.first_answer_s is None:
             mission.first_answer_s = mission.now_s
-        if not unknown:
-            mission.readings_seen = True
-        return (
-            not mission.readings_seen and mission.now_s - mission.first_answer_s <= self.max_age_s
-        )
+        self._all_read = self._all_read or not unknown
+        return not self._all_read and mission.now_s - mission.first_answer_s <= self.max_age_s
 
     def note(self, port: str, value: float | None, limit: float, passed: bool) -> Check:
         origin, mission = self.origin, self.mission
@@ -114,6 +112,13 @@ class Gate(Polling, Generic[T]):
         """Called with each new verdict. It may add to the cause."""
         return cause
 
+    @property
+    def failing(self) -> bool:
+        return self._cause is not None
+
+    def judge_again(self) -> None:
+        self._grounds = None
+
     def levels(self) -> tuple[float, float]:
         """The limit, and the level needed after a failure."""
         limit = getattr(self, self.min_port)
@@ -124,6 +129,7 @@ class Gate(Polling, Generic[T]):
         answer = feed.read(mission.now_s, mission.ticks, self.period_s, self.max_age_s)
         silence = "" if answer is not None else feed.silence(mission.now_s, self.max_age_s)
         if answer is None and not silence:
+            self.judge_again()
             return self.say(RUNNING, "waiting for the health service")
         return self.verdict(answer, silence)
 
@@ -136,10 +142,10 @@ class Gate(Polling, Generic[T]):
             getattr(self, self.resume_port),
             self.on_unknown,
         )
-        if answer is not self._answer or grounds != self._grounds or self.status is RUNNING:
+        if answer is not self._answer or grounds != self._grounds:
             reading = None if answer is None else self.measure(answer)
-            if reading is not None and self.starting_up(reading.unknown) and reading.unknown:
-                self._grounds = None
+            if reading is not None and self.starting_up(reading.unknown):
+                self.judge_again()
                 return self.say(RUNNING, f"waiting for {', '.join(reading.unknown)}")
             self._answer, self._grounds = answer, grounds
             self._cause = self.judged(answer, *self._judge(reading, silence))

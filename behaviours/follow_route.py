@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from py_trees.common import Status
 
+from phm_bt.routing.queries import Point
 from phm_bt.tree.interfaces import Drive, DriveState
 from phm_bt.tree.job import Cause, Job
 from phm_bt.tree.node import FAILURE, RUNNING, SUCCESS, Action
@@ -26,6 +27,7 @@ class FollowRoute(Action):
     def __init__(self, name: str) -> None:
         super().__init__(name)
         self._driving: tuple[Route, Drive] | None = None
+        self._from: Point | None = None  # until the robot has left that spot
 
     def update(self) -> Status:
         mission, job = self.mission, self.mission.job
@@ -62,6 +64,8 @@ class FollowRoute(Action):
             if ensure_route(self.mission, job, self.timeout_s) is FAILURE:
                 return self.say(FAILURE, "the task has no route")
             return self.say(RUNNING, job.trouble or "planning from here")
+        if job.check is None and self.status is not RUNNING:  # a gate may stand before NextTask
+            return self.say(RUNNING, "about to set off")
         if not job.accepted:
             self._accept(job, route)
         stop = job.stops_left[0]

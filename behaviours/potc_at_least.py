@@ -53,6 +53,8 @@ class PotcAtLeast(Gate[tuple[Forecast, ...]]):
         if not job.route.legs:
             return self.say(SUCCESS, "nothing is left to drive")
         self._job = job
+        if self.failing and job.shortfall is None:  # the nodes after it must see why it fails
+            self.judge_again()
         return self.consult(job.route.feed(self._scoring()))
 
     def shutdown(self) -> None:

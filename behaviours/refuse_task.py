@@ -7,7 +7,7 @@ from py_trees.common import Status
 from phm_bt.health.reports import CHARGE
 from phm_bt.routing.queries import Option, choose
 from phm_bt.tree import ports
-from phm_bt.tree.job import Cause, Job
+from phm_bt.tree.job import Cause, Job, Shortfall
 from phm_bt.tree.node import FAILURE, RUNNING, SUCCESS, Action
 
 from ._evidence import chance, compared, describe, weighed
@@ -47,7 +47,8 @@ class RefuseTask(Action):
             self.feedback_message = f"keeping task {job.task.id}: {cause.text}"
         if mission.now_s - self._kept_since_s < self.retry_s:
             return RUNNING
-        job.outdate_route()
+        if job.shortfall is not None:  # every option is worth weighing again
+            job.shortfall = Shortfall(job.shortfall.source, job.shortfall.min_potc)
         return FAILURE
 
     def _keeps(self, job: Job, cause: Cause) -> bool:

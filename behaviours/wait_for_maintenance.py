@@ -47,7 +47,9 @@ class WaitForMaintenance(Action):
         if mission.now_s - self._started_s < self.timeout_s:
             return self.say(RUNNING, f"waiting: {why}")
         reason = f"No maintenance was recorded within {self.timeout_s:g} s, and {why}."
-        mission.call_for_help(reason, once="no maintenance", **compared(cause and cause.check))
+        mission.call_for_help(
+            reason, once="no maintenance", **compared(cause.check if cause else None)
+        )
         return self.say(FAILURE, reason)
 
     def _outcome(self, report: HealthReport, cause: Cause | None) -> str:

@@ -10,11 +10,11 @@ from py_trees.behaviour import Behaviour
 from py_trees.common import Status
 
 from phm_bt.tree import ports
-from phm_bt.tree.node import FAILURE, RUNNING, SUCCESS, Node
+from phm_bt.tree.node import FAILURE, RUNNING, SUCCESS, Kind, Node
 
 
 class _Decorator(Node, decorators.Decorator):
-    kind = "Decorator"
+    kind: ClassVar[Kind] = "Decorator"
     outcomes: ClassVar[dict[Status, Status]] = {}
 
     def __init__(self, name: str, child: Behaviour) -> None:
@@ -82,7 +82,7 @@ class Repeat(_Loop):
     num_cycles = ports.integer("Successes needed; -1 is without end.", low=-1)
 
     def tick(self) -> Iterator[Behaviour]:
-        return self._loop(SUCCESS, self.num_cycles)
+        yield from self._loop(SUCCESS, self.num_cycles)
 
 
 class RetryUntilSuccessful(_Loop):
@@ -91,7 +91,7 @@ class RetryUntilSuccessful(_Loop):
     num_attempts = ports.integer("Attempts in all; -1 is without end.", low=-1)
 
     def tick(self) -> Iterator[Behaviour]:
-        return self._loop(FAILURE, self.num_attempts)
+        yield from self._loop(FAILURE, self.num_attempts)
 
 
 class Timeout(_Decorator):

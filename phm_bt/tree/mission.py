@@ -36,7 +36,6 @@ class Mission:
         self.tripped: dict[str, str] = {}  # gates that need their resume level, with any note why
         self.task_gates: set[str] = set()  # those whose check and latch end with the task
         self.charge_gate: str | None = None  # a battery gate that is below its resume level
-        self.readings_seen = False
         self.first_answer_s: float | None = None
         self.handling: Reply[None] | None = None  # a load or unload under way
         self.handling_error = ""

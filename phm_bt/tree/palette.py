@@ -25,7 +25,7 @@ def palette_xml(registry: Registry) -> str:
             entry = ElementTree.SubElement(node, tag, name=name, type=_TYPES[port.type])
             if port.default is not None:
                 entry.set("default", _default(port))
-            entry.text = f"{port.meaning} ({_values(port)})" if _values(port) else port.meaning
+            entry.text = _plain(port)
     ElementTree.indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'
 
@@ -38,7 +38,8 @@ def palette_markdown(registry: Registry) -> str:
         if cls.ports():
             lines += ["| Port | Default | Values | Meaning |", "|---|---|---|---|"]
             for name, port in cls.ports().items():
-                lines.append(f"| `{name}` | {_default(port)} | {_values(port)} | {port.meaning} |")
+                values = "output: a `{key}`" if port.is_output else _values(port)
+                lines.append(f"| `{name}` | {_default(port)} | {values} | {port.meaning} |")
             lines.append("")
     return "\n".join(lines)
 
@@ -50,6 +51,11 @@ def _added(registry: Registry) -> list[type[Node]]:
     return sorted(classes, key=lambda cls: (cls.kind != "Condition", cls.__name__))
 
 
+def _plain(port: Port[Any]) -> str:
+    meaning = port.meaning.replace("`", "'")
+    return f"{meaning} Values: {_values(port)}." if _values(port) else meaning
+
+
 def _default(port: Port[Any]) -> str:
     if port.default is None:
         return "required" if port.required else "none"
@@ -57,4 +63,4 @@ def _default(port: Port[Any]) -> str:
 
 
 def _values(port: Port[Any]) -> str:
-    return "output" if port.is_output else f"{port.allowed} {port.unit}".strip()
+    return f"{port.allowed} {port.unit}".strip()

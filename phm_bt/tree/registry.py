@@ -9,6 +9,7 @@ import sys
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import ModuleType
+from typing import TypeGuard
 
 from phm_bt.errors import InputError, suggestion
 from phm_bt.tree import controls, decorators, leaves
@@ -45,7 +46,7 @@ class Registry:
         if not found:
             raise TypeError("it holds no Action or Condition class")
         for cls in found:
-            if not (isinstance(cls, type) and _is_node(cls)):
+            if not _is_node(cls):
                 raise TypeError(f"{cls!r} is not an Action or Condition with an update method")
             if taken := sorted(_RESERVED.intersection(cls.ports())):
                 raise TypeError(f"{cls.__name__} cannot have a port named '{taken[0]}'")
@@ -85,8 +86,9 @@ def discover() -> Registry:
     return registry
 
 
-def _is_node(cls: type) -> bool:
-    return issubclass(cls, Node) and hasattr(cls, "kind") and not inspect.isabstract(cls)
+def _is_node(cls: object) -> TypeGuard[type[Node]]:
+    is_node = isinstance(cls, type) and issubclass(cls, Node)
+    return is_node and hasattr(cls, "kind") and not inspect.isabstract(cls)
 
 
 def _classes_in(module: ModuleType) -> list[object]:
@@ -95,7 +97,7 @@ def _classes_in(module: ModuleType) -> list[object]:
     return [
         cls
         for name, cls in vars(module).items()
-        if isinstance(cls, type) and _is_node(cls) and not name.startswith("_")
+        if _is_node(cls) and not name.startswith("_")
         if (
             name in exported if exported else f"{cls.__module__}.".startswith(f"{module.__name__}.")
         )

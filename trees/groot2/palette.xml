@@ -2,95 +2,95 @@
 <root BTCPP_format="4">
   <TreeNodesModel>
     <Condition ID="BatteryAtLeast">
-      <input_port name="min_charge" type="double">The least charge to work on; 1 is full. (from 0 to 1)</input_port>
-      <input_port name="resume_charge" type="double">Needed again after a failure. (from 0 to 1)</input_port>
-      <input_port name="on_unknown" type="std::string" default="fail">`pessimistic` judges a missing reading by the model's pessimistic value, but fails without an answer. (fail, pessimistic, pass)</input_port>
-      <output_port name="value" type="double">The latest value that was compared. (output)</output_port>
-      <input_port name="period_s" type="double" default="1">Time between questions to the health service. (above 0 s)</input_port>
-      <input_port name="max_age_s" type="double" default="5">An older answer counts as unknown. (above 0 s)</input_port>
+      <input_port name="min_charge" type="double">The least charge to work on; 1 is full. Values: from 0 to 1.</input_port>
+      <input_port name="resume_charge" type="double">Needed again after a failure. Values: from 0 to 1.</input_port>
+      <input_port name="on_unknown" type="std::string" default="fail">'pessimistic' judges a missing reading by the model's pessimistic value, but fails without an answer. Values: fail, pessimistic, pass.</input_port>
+      <output_port name="value" type="double">The latest value that was compared.</output_port>
+      <input_port name="period_s" type="double" default="1">Time between questions to the health service. Values: above 0 s.</input_port>
+      <input_port name="max_age_s" type="double" default="5">An older answer counts as unknown. Values: above 0 s.</input_port>
     </Condition>
     <Condition ID="HealthDataFresh">
-      <input_port name="resume_after_s" type="double" default="0">How long the data must stay fresh after a failure. (at least 0 s)</input_port>
-      <input_port name="period_s" type="double" default="1">Time between questions to the health service. (above 0 s)</input_port>
-      <input_port name="max_age_s" type="double" default="5">An older answer counts as unknown. (above 0 s)</input_port>
+      <input_port name="resume_after_s" type="double" default="0">How long the data must stay fresh after a failure. Values: at least 0 s.</input_port>
+      <input_port name="period_s" type="double" default="1">Time between questions to the health service. Values: above 0 s.</input_port>
+      <input_port name="max_age_s" type="double" default="5">An older answer counts as unknown. Values: above 0 s.</input_port>
     </Condition>
     <Condition ID="PotcAtLeast">
-      <input_port name="min_potc" type="double">The least probability of completing the task. (from 0 to 1)</input_port>
-      <input_port name="resume_potc" type="double">Needed after a failure on the same task. (from 0 to 1)</input_port>
-      <input_port name="method" type="std::string" default="hazard">`report` is the PHM report's R^(d/d0), which no plan is searched for. (hazard, report)</input_port>
-      <input_port name="mission_h" type="double" default="1000">For `report`: the time that R covers. (above 0 h)</input_port>
-      <input_port name="reference_m" type="double" default="1">For `report`: the distance d0. (above 0 m)</input_port>
-      <input_port name="on_unknown" type="std::string" default="fail">`pessimistic` judges a missing reading by the model's pessimistic value, but fails without an answer. (fail, pessimistic, pass)</input_port>
-      <output_port name="value" type="double">The latest value that was compared. (output)</output_port>
-      <input_port name="period_s" type="double" default="1">Time between questions to the health service. (above 0 s)</input_port>
-      <input_port name="max_age_s" type="double" default="5">An older answer counts as unknown. (above 0 s)</input_port>
+      <input_port name="min_potc" type="double">The least probability of completing the task. Values: from 0 to 1.</input_port>
+      <input_port name="resume_potc" type="double">Needed after a failure on the same task. Values: from 0 to 1.</input_port>
+      <input_port name="method" type="std::string" default="hazard">'report' is the PHM report's R^(d/d0), which no plan is searched for. Values: hazard, report.</input_port>
+      <input_port name="mission_h" type="double" default="1000">For 'report': the time that R covers. Values: above 0 h.</input_port>
+      <input_port name="reference_m" type="double" default="1">For 'report': the distance d0. Values: above 0 m.</input_port>
+      <input_port name="on_unknown" type="std::string" default="fail">'pessimistic' judges a missing reading by the model's pessimistic value, but fails without an answer. Values: fail, pessimistic, pass.</input_port>
+      <output_port name="value" type="double">The latest value that was compared.</output_port>
+      <input_port name="period_s" type="double" default="1">Time between questions to the health service. Values: above 0 s.</input_port>
+      <input_port name="max_age_s" type="double" default="5">An older answer counts as unknown. Values: above 0 s.</input_port>
     </Condition>
     <Condition ID="ReliabilityAtLeast">
-      <input_port name="min_reliability" type="double">The least reliability to work on. (from 0 to 1)</input_port>
-      <input_port name="resume_reliability" type="double">Needed again after a failure. (from 0 to 1)</input_port>
-      <input_port name="horizon_h" type="double" default="1">The time to survive. (above 0 h)</input_port>
-      <input_port name="conditions" type="std::string" default="typical">`typical` conditions are the model's defaults; `present` ones are the sensors'. (typical, present)</input_port>
-      <input_port name="on_unknown" type="std::string" default="fail">`pessimistic` judges a missing reading by the model's pessimistic value, but fails without an answer. (fail, pessimistic, pass)</input_port>
-      <output_port name="value" type="double">The latest value that was compared. (output)</output_port>
-      <input_port name="period_s" type="double" default="1">Time between questions to the health service. (above 0 s)</input_port>
-      <input_port name="max_age_s" type="double" default="5">An older answer counts as unknown. (above 0 s)</input_port>
+      <input_port name="min_reliability" type="double">The least reliability to work on. Values: from 0 to 1.</input_port>
+      <input_port name="resume_reliability" type="double">Needed again after a failure. Values: from 0 to 1.</input_port>
+      <input_port name="horizon_h" type="double" default="1">The time to survive. Values: above 0 h.</input_port>
+      <input_port name="conditions" type="std::string" default="typical">'typical' conditions are the model's defaults; 'present' ones are the sensors'. Values: typical, present.</input_port>
+      <input_port name="on_unknown" type="std::string" default="fail">'pessimistic' judges a missing reading by the model's pessimistic value, but fails without an answer. Values: fail, pessimistic, pass.</input_port>
+      <output_port name="value" type="double">The latest value that was compared.</output_port>
+      <input_port name="period_s" type="double" default="1">Time between questions to the health service. Values: above 0 s.</input_port>
+      <input_port name="max_age_s" type="double" default="5">An older answer counts as unknown. Values: above 0 s.</input_port>
     </Condition>
     <Condition ID="RulAtLeast">
-      <input_port name="min_rul_h" type="double">The least remaining life to work on. (at least 0 h)</input_port>
-      <input_port name="resume_rul_h" type="double">Needed again after a failure. (at least 0 h)</input_port>
-      <input_port name="rul_level" type="double" default="0.9">Life ends when reliability falls to this. (above 0 to 0.999999)</input_port>
-      <input_port name="conditions" type="std::string" default="typical">`typical` conditions are the model's defaults; `present` ones are the sensors'. (typical, present)</input_port>
-      <input_port name="on_unknown" type="std::string" default="fail">`pessimistic` judges a missing reading by the model's pessimistic value, but fails without an answer. (fail, pessimistic, pass)</input_port>
-      <output_port name="value" type="double">The latest value that was compared. (output)</output_port>
-      <input_port name="period_s" type="double" default="1">Time between questions to the health service. (above 0 s)</input_port>
-      <input_port name="max_age_s" type="double" default="5">An older answer counts as unknown. (above 0 s)</input_port>
+      <input_port name="min_rul_h" type="double">The least remaining life to work on. Values: at least 0 h.</input_port>
+      <input_port name="resume_rul_h" type="double">Needed again after a failure. Values: at least 0 h.</input_port>
+      <input_port name="rul_level" type="double" default="0.9">Life ends when reliability falls to this. Values: above 0 to 0.999999.</input_port>
+      <input_port name="conditions" type="std::string" default="typical">'typical' conditions are the model's defaults; 'present' ones are the sensors'. Values: typical, present.</input_port>
+      <input_port name="on_unknown" type="std::string" default="fail">'pessimistic' judges a missing reading by the model's pessimistic value, but fails without an answer. Values: fail, pessimistic, pass.</input_port>
+      <output_port name="value" type="double">The latest value that was compared.</output_port>
+      <input_port name="period_s" type="double" default="1">Time between questions to the health service. Values: above 0 s.</input_port>
+      <input_port name="max_age_s" type="double" default="5">An older answer counts as unknown. Values: above 0 s.</input_port>
     </Condition>
     <Action ID="FollowRoute">
-      <input_port name="timeout_s" type="double" default="20">The longest wait for a plan. (above 0 s)</input_port>
-      <input_port name="handling_timeout_s" type="double" default="600">The longest wait for a load or unload. (above 0 s)</input_port>
+      <input_port name="timeout_s" type="double" default="20">The longest wait for a plan. Values: above 0 s.</input_port>
+      <input_port name="handling_timeout_s" type="double" default="600">The longest wait for a load or unload. Values: above 0 s.</input_port>
     </Action>
     <Action ID="NextTask">
-      <input_port name="timeout_s" type="double" default="20">The longest wait for a plan. (above 0 s)</input_port>
-      <input_port name="retry_s" type="double" default="5">The pause after a task was given back. (at least 0 s)</input_port>
-      <output_port name="task_id" type="std::string">The id of the task in hand. (output)</output_port>
+      <input_port name="timeout_s" type="double" default="20">The longest wait for a plan. Values: above 0 s.</input_port>
+      <input_port name="retry_s" type="double" default="5">The pause after a task was given back. Values: at least 0 s.</input_port>
+      <output_port name="task_id" type="std::string">The id of the task in hand.</output_port>
     </Action>
     <Action ID="PlanSafestRoute">
-      <input_port name="max_detour_ratio" type="double" default="2">The longest route allowed, over the shortest. (at least 1)</input_port>
-      <input_port name="min_gain" type="double" default="0.1">The share of the risk that a detour must remove. (from 0 to 1)</input_port>
-      <input_port name="period_s" type="double" default="10">On its own: the time between looks. (above 0 s)</input_port>
-      <input_port name="timeout_s" type="double" default="20">The longest wait for a plan. (above 0 s)</input_port>
+      <input_port name="max_detour_ratio" type="double" default="2">The longest route allowed, over the shortest. Values: at least 1.</input_port>
+      <input_port name="min_gain" type="double" default="0.1">The share of the risk that a detour must remove. Values: from 0 to 1.</input_port>
+      <input_port name="period_s" type="double" default="10">On its own: the time between looks. Values: above 0 s.</input_port>
+      <input_port name="timeout_s" type="double" default="20">The longest wait for a plan. Values: above 0 s.</input_port>
     </Action>
     <Action ID="ReducePayload">
-      <input_port name="max_trips" type="int" default="3">The most trips to consider. (from 1 to 20)</input_port>
-      <input_port name="payload_kg" type="double">A fixed limit, in place of a search. (above 0 kg)</input_port>
-      <input_port name="timeout_s" type="double" default="20">The longest wait for a plan. (above 0 s)</input_port>
+      <input_port name="max_trips" type="int" default="3">The most trips to consider. Values: from 1 to 20.</input_port>
+      <input_port name="payload_kg" type="double">A fixed limit, in place of a search. Values: above 0 kg.</input_port>
+      <input_port name="timeout_s" type="double" default="20">The longest wait for a plan. Values: above 0 s.</input_port>
     </Action>
     <Action ID="ReduceSpeed">
-      <input_port name="min_speed_mps" type="double" default="0.3">The lowest speed to consider. (above 0 m/s)</input_port>
-      <input_port name="speed_mps" type="double">A fixed limit, in place of a search. (above 0 m/s)</input_port>
-      <input_port name="timeout_s" type="double" default="20">The longest wait for a plan. (above 0 s)</input_port>
+      <input_port name="min_speed_mps" type="double" default="0.3">The lowest speed to consider. Values: above 0 m/s.</input_port>
+      <input_port name="speed_mps" type="double">A fixed limit, in place of a search. Values: above 0 m/s.</input_port>
+      <input_port name="timeout_s" type="double" default="20">The longest wait for a plan. Values: above 0 s.</input_port>
     </Action>
     <Action ID="RefuseTask">
-      <input_port name="retry_s" type="double" default="5">The wait when the task is kept. (at least 0 s)</input_port>
-      <input_port name="max_failed_drives" type="int" default="2">Failed drives in a row that are put down to tasks. (at least 0)</input_port>
+      <input_port name="retry_s" type="double" default="5">The wait when the task is kept. Values: at least 0 s.</input_port>
+      <input_port name="max_failed_drives" type="int" default="2">Failed drives in a row that are put down to tasks. Values: at least 0.</input_port>
     </Action>
     <Action ID="RestorePayload" />
     <Action ID="RestoreSpeed" />
     <Action ID="ReturnToBase">
-      <input_port name="min_potc" type="double" default="0">Below this, stop and call for help. A certain failure always stops. (from 0 to 1)</input_port>
-      <input_port name="on_unknown" type="std::string" default="pessimistic">`pessimistic` drives on pessimistic values but stops without an answer; `pass` then leaves the way to the navigator; `fail` stops for a missing reading too. (fail, pessimistic, pass)</input_port>
-      <input_port name="max_detour_ratio" type="double" default="2">The longest route allowed, over the shortest. (at least 1)</input_port>
-      <input_port name="tolerance_m" type="double" default="0.5">This near to the base counts as there. (above 0 m)</input_port>
-      <input_port name="retry_s" type="double" default="10">The time between attempts once stopped. (above 0 s)</input_port>
-      <input_port name="period_s" type="double" default="1">Time between questions to the health service. (above 0 s)</input_port>
-      <input_port name="max_age_s" type="double" default="5">An older answer counts as unknown. (above 0 s)</input_port>
-      <input_port name="timeout_s" type="double" default="20">The longest wait for a plan. (above 0 s)</input_port>
-      <input_port name="handling_timeout_s" type="double" default="600">The longest wait for a load or unload. (above 0 s)</input_port>
+      <input_port name="min_potc" type="double" default="0">Below this, stop and call for help. A certain failure always stops. Values: from 0 to 1.</input_port>
+      <input_port name="on_unknown" type="std::string" default="pessimistic">'pessimistic' drives on pessimistic values but stops without an answer; 'pass' then leaves the way to the navigator; 'fail' stops for a missing reading too. Values: fail, pessimistic, pass.</input_port>
+      <input_port name="max_detour_ratio" type="double" default="2">The longest route allowed, over the shortest. Values: at least 1.</input_port>
+      <input_port name="tolerance_m" type="double" default="0.5">This near to the base counts as there. Values: above 0 m.</input_port>
+      <input_port name="retry_s" type="double" default="10">The time between attempts once stopped. Values: above 0 s.</input_port>
+      <input_port name="period_s" type="double" default="1">Time between questions to the health service. Values: above 0 s.</input_port>
+      <input_port name="max_age_s" type="double" default="5">An older answer counts as unknown. Values: above 0 s.</input_port>
+      <input_port name="timeout_s" type="double" default="20">The longest wait for a plan. Values: above 0 s.</input_port>
+      <input_port name="handling_timeout_s" type="double" default="600">The longest wait for a load or unload. Values: above 0 s.</input_port>
     </Action>
     <Action ID="WaitForMaintenance">
-      <input_port name="timeout_s" type="double" default="14400">The longest wait. (above 0 s)</input_port>
-      <input_port name="period_s" type="double" default="1">Time between questions to the health service. (above 0 s)</input_port>
-      <input_port name="max_age_s" type="double" default="5">An older answer counts as unknown. (above 0 s)</input_port>
+      <input_port name="timeout_s" type="double" default="14400">The longest wait. Values: above 0 s.</input_port>
+      <input_port name="period_s" type="double" default="1">Time between questions to the health service. Values: above 0 s.</input_port>
+      <input_port name="max_age_s" type="double" default="5">An older answer counts as unknown. Values: above 0 s.</input_port>
     </Action>
   </TreeNodesModel>
 </root>
