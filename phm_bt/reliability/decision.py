@@ -60,7 +60,7 @@ class Diagram:
             for up, down in zip(works, fails, strict=True):
                 cuts.append(after[up] | {cut | {index} for cut in after[down] - after[up]})
                 total += len(cuts[-1])
-                if total > 10 * limit:
+                if total > 2 * limit:
                     raise TooTangled
         return cuts[-1]
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from phm_bt.reliability import convolution, markov
-from phm_bt.reliability.blocks import Block, Series, SharedLoad, Standby, part_names
+from phm_bt.reliability.blocks import Block, Series, SharedLoad, Standby, members, part_names
 from phm_bt.reliability.laws import Exponential, LifeLaw, Weibull
 from phm_bt.reliability.numerics import Flags, Floats
 from phm_bt.reliability.spec import SpecError
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from phm_bt.reliability.system import System
 
 _CASES_AT_ONCE = 16  # bounds the memory that a convolution takes
+_MOST_AGEING_UNITS = 8
 
 
 class DynamicBlock:
@@ -37,20 +38,24 @@ class DynamicBlock:
         self.rows = np.array([index_of[name] for name in names])
         ends = np.cumsum([len(unit.names) for unit in self._units])
         self._spans = [slice(e - len(u.names), e) for u, e in zip(self._units, ends, strict=True)]
-        self._rates = None
-        spares = len(block.units) - self._needed
+        self._rates: Floats | None = None
+        self._alike = False
         try:
             if all(_constant_rate(unit, laws) for unit in block.units):
-                markov.generators(block, tuple(range(len(block.units))))
-                self._rates = np.array([[laws[name].hazard_per_hour(0.0)] for name in names])
-            elif spares and (self._needed > 1 or (isinstance(block, SharedLoad) and spares > 1)):
-                raise SpecError(
-                    "units that age are solved only with one running at a time, or two sharing "
-                    "a load; give these exponential lives, or use k_of_n"
-                )
+                self._prepare_chain(np.array([[laws[name].hazard_per_hour(0.0)] for name in names]))
+            elif len(block.units) > self._needed:
+                _check_integrable(block, self._needed)
         except SpecError as error:
             kind = "standby" if isinstance(block, Standby) else "shared-load"
             raise SpecError(f"the {kind} block of '{names[0]}': {error.cause}") from None
+
+    def _prepare_chain(self, rates: Floats) -> None:
+        self._rates, everyone = rates, tuple(range(len(self._units)))
+        try:
+            markov.generators(self._block, everyone, False)
+        except SpecError:
+            self._alike = len({float(rates[span].sum()) for span in self._spans}) == 1
+            markov.generators(self._block, everyone, self._alike)
 
     def _working(self, failed: Flags) -> tuple[int, ...]:
         units = enumerate(zip(self._units, self._spans, strict=True))
@@ -88,7 +93,7 @@ class DynamicBlock:
             return np.ones(added.shape[1])
         if self._rates is not None and len(working) > self._needed:
             hazards = [(self._rates * added)[self._spans[index]].sum(axis=0) for index in working]
-            return markov.chain_risk(self._block, working, np.array(hazards))
+            return markov.chain_risk(self._block, working, np.array(hazards), self._alike)
         batches = range(0, added.shape[1], _CASES_AT_ONCE)
         cases = [added[:, first : first + _CASES_AT_ONCE] for first in batches]
         return np.concatenate([self._integrate(working, age, case, failed) for case in cases])
@@ -121,6 +126,19 @@ class DynamicBlock:
             high, low = self.risk(age, moved, failed).reshape(2, -1)
             result[row] = np.maximum(high - low, 0.0) / (step + np.minimum(own, step))
         return result
+
+
+def _check_integrable(block: Standby | SharedLoad, needed: int) -> None:
+    if needed > 1 or len(block.units) > (_MOST_AGEING_UNITS if isinstance(block, Standby) else 2):
+        raise SpecError(
+            f"units that age are solved only with one running at a time out of up to "
+            f"{_MOST_AGEING_UNITS}, or two sharing a load; give these exponential lives, or use k_of_n"
+        )
+    inside = list(block.units)
+    for member in inside:
+        if isinstance(member, Standby | SharedLoad):
+            raise SpecError("a unit cannot hold another standby or shared-load block")
+        inside += members(member)
 
 
 def _constant_rate(block: Block, laws: Mapping[str, LifeLaw]) -> bool:

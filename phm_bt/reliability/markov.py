@@ -31,14 +31,16 @@ def _moves(block: Standby | SharedLoad, state: _State) -> Iterator[tuple[int, _S
 
 
 @lru_cache(maxsize=256)
-def generators(block: Standby | SharedLoad, working: _State) -> Floats:
+def generators(block: Standby | SharedLoad, working: _State, alike: bool) -> Floats:
     """The generator for a rate of 1 in each working unit: [units, states, states].
 
-    State 0 is failure, and state 1 the start.
+    State 0 is failure, and state 1 the start. If the units are `alike`, only their number counts.
     """
     states, entries = [(), working], []
     for source, state in enumerate(states):
         for unit, following, weight in _moves(block, state):
+            if alike and following:
+                following = state[1:]
             if following not in states:
                 states.append(following)
             entries.append((working.index(unit), source, states.index(following), weight))
@@ -53,13 +55,18 @@ def generators(block: Standby | SharedLoad, working: _State) -> Floats:
     return result
 
 
-def chain_risk(block: Standby | SharedLoad, working: _State, hazards: Floats) -> Floats:
+def chain_risk(
+    block: Standby | SharedLoad, working: _State, hazards: Floats, alike: bool
+) -> Floats:
     """From the hazards [working units, cases] that the units would add if they ran throughout.
 
     The matrix exponential is shifted so that no term is negative: a tiny risk keeps its digits,
     and equal rates, where the textbook formulas give 0/0, are nothing special.
     """
-    matrix = np.tensordot(np.fmin(hazards, _MAX_HAZARD).T, generators(block, working), axes=1)
+    hazards = np.fmin(hazards, _MAX_HAZARD)
+    if alike:
+        hazards[:] = hazards.max(axis=0)  # exact under equal stress, and otherwise on the safe side
+    matrix = np.tensordot(hazards.T, generators(block, working, alike), axes=1)
     identity = np.eye(matrix.shape[1])
     fastest = -matrix.min(axis=(1, 2), keepdims=True)
     squarings = np.ceil(np.log2(np.maximum(fastest, 0.25) * 4.0))

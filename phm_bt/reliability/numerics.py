@@ -16,6 +16,7 @@ TINY = 1e-300
 
 _DECADES = np.log(10.0) * np.array([-200, -100, -50, -30, -20, *range(-12, 19), 22, 30, 50, 100])
 _SECTIONS = np.linspace(0.0, 1.0, 25)
+_MOST_ROUNDS = 9
 
 
 def time_to_reach(hazard: Callable[[Floats], Floats], targets: Floats, rounds: int = 3) -> Floats:
@@ -32,14 +33,18 @@ def time_to_reach(hazard: Callable[[Floats], Floats], targets: Floats, rounds: i
     start = _DECADES[index - 1]
     width = _DECADES[index] - start
     steps = len(_SECTIONS) - 1
-    for _ in range(rounds):
+    for done in range(1, _MOST_ROUNDS + 1):
         logs = start[:, :, None] + width[:, :, None] * _SECTIONS
         values = hazard(np.exp(logs).reshape(rows, -1)).reshape(logs.shape)
         index = (values[:, :, 1:-1] < wanted).sum(axis=2)
         width = width / steps
         start = start + index * width
-    at = index + np.arange(0, values.size, steps + 1).reshape(index.shape)
-    low, high = np.log(np.clip(values.ravel()[np.array([at, at + 1])], TINY, 1.0 / TINY))
+        if done >= rounds:
+            at = index + np.arange(0, values.size, steps + 1).reshape(index.shape)
+            low, high = np.log(np.clip(values.ravel()[np.array([at, at + 1])], TINY, 1.0 / TINY))
+            # A steep bracket, as just past a failure-free period, is not yet straight.
+            if not np.any(high - low > 0.003):
+                break
     part = (np.log(np.maximum(targets, TINY)) - low) / np.maximum(high - low, 1e-200)
     times = np.exp(start + width * np.clip(part, 0.0, 1.0))
     times[below == 0] = 0.0
@@ -54,14 +59,22 @@ def gauss_rule(points: int) -> tuple[Floats, Floats]:
     return 0.5 * (nodes + 1.0), 0.5 * weights
 
 
+@cache
+def _lobatto_rule(points: int) -> tuple[Floats, Floats]:
+    """Has nodes at 0 and 1, so that a sudden drop cannot hide at a panel's edge."""
+    legendre = np.polynomial.Legendre.basis(points - 1)
+    nodes = np.concatenate([[-1.0], legendre.deriv().roots().real, [1.0]])
+    return 0.5 * (nodes + 1.0), 1.0 / (points * (points - 1) * legendre(nodes) ** 2)
+
+
 def mean_life(hazard: Callable[[Floats], Floats], tolerance: float = 1e-11) -> float:
     """The integral of exp(-hazard(t)) over all time, on panels that halve until they agree."""
-    marks = time_to_reach(hazard, np.array([1e-12, 1e-6, 1e-3, 0.1, 1.0, 4.0, 12.0, 33.0]), 2)[0]
+    marks = time_to_reach(hazard, np.array([1e-12, 1e-6, 1e-3, 0.1, 1.0, 4.0, 12.0, 33.0]))[0]
     if not 0.0 < marks[-1] < np.inf:
         return float(marks[-1])
     edges = np.unique(np.log(np.maximum(marks, 1e-14 * marks[marks > 0.0][0])))
     edges = np.append(edges, edges[-1] + 0.7)
-    nodes, weights = gauss_rule(10)
+    nodes, weights = _lobatto_rule(11)
 
     def panels(start: Floats, width: Floats) -> Floats:
         times = np.exp(start[:, None] + width[:, None] * nodes)

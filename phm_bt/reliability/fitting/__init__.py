@@ -1,0 +1,1 @@
+"""Life laws from failure records."""
