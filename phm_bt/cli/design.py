@@ -13,17 +13,18 @@ from phm_bt.reliability import design
 from phm_bt.reliability.life import Weibull, life_from_spec
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
+_Range = Number | click.IntRange
 
 _PROBABILITY = Number(0.0, 1.0, min_open=True, max_open=True)
 _COUNT = click.IntRange(1, 1_000_000)
 
 
-def _needs(name: str, kind: click.ParamType, text: str) -> Callable[[_Command], _Command]:
+def _needs(name: str, kind: _Range, text: str) -> Callable[[_Command], _Command]:
     return click.option(name, type=kind, required=True, help=text)
 
 
 def _takes(
-    name: str, kind: click.ParamType, text: str, default: float | None = None
+    name: str, kind: _Range, text: str, default: float | None = None
 ) -> Callable[[_Command], _Command]:
     return click.option(name, type=kind, default=default, show_default=True, help=text)
 
@@ -63,9 +64,7 @@ def apportion(
     if subsystems and not rates:
         result = {"reliability": design.equal_apportionment(reliability, subsystems)}
         if hours:
-            result["rate_per_hour"] = design.arinc_apportionment(result["reliability"], hours, [1])[
-                0
-            ]
+            result["rate_per_hour"] = -math.log(reliability) / (subsystems * hours)
     elif rates and hours and not subsystems:
         allowed = design.arinc_apportionment(reliability, hours, rates)
         result = {"reliability": [math.exp(-r * hours) for r in allowed], "rate_per_hour": allowed}

@@ -33,7 +33,8 @@ class _Step:
         return np.add.reduceat(inputs, self.starts)
 
     def birnbaum(self, inputs: Floats) -> Floats:
-        return np.exp(inputs - np.repeat(np.add.reduceat(inputs, self.starts), self.sizes, axis=0))
+        totals = np.repeat(np.add.reduceat(inputs, self.starts), self.sizes, axis=0)
+        return np.asarray(np.exp(inputs - totals))
 
 
 class _ParallelStep(_Step):

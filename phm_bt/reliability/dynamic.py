@@ -132,7 +132,8 @@ def _check_integrable(block: Standby | SharedLoad, needed: int) -> None:
     if needed > 1 or len(block.units) > (_MOST_AGEING_UNITS if isinstance(block, Standby) else 2):
         raise SpecError(
             f"units that age are solved only with one running at a time out of up to "
-            f"{_MOST_AGEING_UNITS}, or two sharing a load; give these exponential lives, or use k_of_n"
+            f"{_MOST_AGEING_UNITS}, or two sharing a load; "
+            "give these exponential lives, or use k_of_n"
         )
     inside = list(block.units)
     for member in inside:

@@ -56,7 +56,7 @@ class LifeLaw(ABC):
         """The age by which this fraction has failed: 0.1 gives the L10 life."""
         fraction = _floats(fraction_failed)
         if not np.all((fraction >= 0.0) & (fraction <= 1.0)):
-            raise SpecError(f"the fraction failed must be from 0 to 1, not {fraction_failed}")
+            raise SpecError(f"the fraction failed must be from 0 to 1, not {fraction}")
         with np.errstate(all="ignore"):
             return self._life(fraction)[()]
 
