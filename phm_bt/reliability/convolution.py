@@ -19,6 +19,7 @@ _REACH = 3.4  # puts the outermost points 6e-11 from the ends
 _PAIR_POINTS, _CHAIN_POINTS = 385, 129
 _DIFFERENCE = (4 / 5, -1 / 5, 4 / 105, -1 / 280)  # central, of order 8
 _STENCIL = 8
+_GONE = 800.0  # the hazard of a unit that is sure to have failed: finite, so it can be subtracted
 
 
 @cache
@@ -68,11 +69,37 @@ def standby_risk(units: Sequence[Unit], switch: float) -> Floats:
     return np.asarray(np.clip(risk, 0.0, 1.0))
 
 
-def shared_pair_risk(first: Unit, second: Unit, together: float, alone: float) -> Floats:
-    """Two units that age `together` times as fast while both work, and `alone` times after."""
+def one_spare_risk(running: Sequence[Unit], spare: Unit, switch: float) -> Floats:
+    """Several units run, and the first to fail is replaced."""
     shares = _shares(_PAIR_POINTS)
-    before = [unit(together * shares) for unit in (first, second)]
-    after = [unit(together * shares + alone * shares[::-1]) for unit in (first, second)]
-    # Failures by the end, less the two orders' overlap, which sums to the product of the risks.
-    either = (_masses(before[0]) * after[1] + _masses(before[1]) * after[0]).sum(axis=0)
-    return np.asarray(np.clip(either - before[0][-1] * before[1][-1], 0.0, 1.0))
+    before = [unit(shares) for unit in running]
+    unreplaced = 1.0 - switch + switch * spare(shares)[::-1]
+    return _second_failure(before, [risks[-1:] for risks in before], unreplaced)
+
+
+def shared_load_risk(units: Sequence[Unit], together: float, after: float) -> Floats:
+    """Units that age `together` times as fast, and `after` times once one of them has failed."""
+    shares = _shares(_PAIR_POINTS)
+    before = [unit(together * shares) for unit in units]
+    by_end = [unit(together * shares + after * shares[::-1]) for unit in units]
+    return _second_failure(before, by_end, 0.0)
+
+
+def _second_failure(
+    before: Sequence[Floats], by_end: Sequence[Floats], unreplaced: Floats | float
+) -> Floats:
+    """Sums over which unit fails first, and when.
+
+    For each such moment, `before` is a unit's risk so far, and `by_end` its risk by the mission's
+    end. `unreplaced` is the chance that the block fails even if all the others last.
+    """
+    lasted, lasts = (np.maximum(np.log1p(-np.array(risks)), -_GONE) for risks in (before, by_end))
+    risk, alive = np.zeros(before[0].shape[1]), np.exp(lasted[:, -1].sum(axis=0))
+    for first, risks in enumerate(before):
+        so_far, to_end = (np.delete(logs, first, axis=0).sum(axis=0) for logs in (lasted, lasts))
+        masses, others_last = _masses(risks), np.exp(to_end)
+        fails = np.exp(so_far) * -np.expm1(to_end - so_far) + others_last * unreplaced
+        risk += (masses * fails).sum(axis=0)
+        alive += (masses * others_last * (1.0 - unreplaced)).sum(axis=0)
+    # The smaller sum is the accurate one: over a vast mission, all fail before the first point.
+    return np.asarray(np.clip(np.where(alive < 0.5, 1.0 - alive, risk), 0.0, 1.0))

@@ -111,10 +111,12 @@ class DynamicBlock:
         if len(working) == self._needed:
             pace = np.array([self._running(working)[1]])
             return np.asarray(-np.expm1(sum(np.log1p(-unit(pace)[0]) for unit in units)))
-        if isinstance(self._block, Standby):
+        if isinstance(self._block, SharedLoad):
+            paces = self._block.ageing(len(units)), self._block.ageing(self._needed)
+            return convolution.shared_load_risk(units, *paces)
+        if self._needed == 1:
             return convolution.standby_risk(units, self._block.switch_reliability)
-        paces = self._block.ageing(2), self._block.ageing(1)
-        return convolution.shared_pair_risk(units[0], units[1], *paces)
+        return convolution.one_spare_risk(units[:-1], units[-1], self._block.switch_reliability)
 
     def slopes(self, age: Floats, added: Floats, failed: Flags) -> Floats:
         """d risk / d added, by central differences."""
@@ -129,11 +131,11 @@ class DynamicBlock:
 
 
 def _check_integrable(block: Standby | SharedLoad, needed: int) -> None:
-    if needed > 1 or len(block.units) > (_MOST_AGEING_UNITS if isinstance(block, Standby) else 2):
+    in_turn = isinstance(block, Standby) and needed == 1
+    if len(block.units) > _MOST_AGEING_UNITS or not (in_turn or len(block.units) == needed + 1):
         raise SpecError(
-            f"units that age are solved only with one running at a time out of up to "
-            f"{_MOST_AGEING_UNITS}, or two sharing a load; "
-            "give these exponential lives, or use k_of_n"
+            f"units that age are solved in blocks of up to {_MOST_AGEING_UNITS}, with one running "
+            "at a time or only one to spare; give these exponential lives, or use k_of_n"
         )
     inside = list(block.units)
     for member in inside:

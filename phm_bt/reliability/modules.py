@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -164,13 +164,29 @@ def _cut_off(network: Network, own: dict[Block, int], builder: decision.Builder)
         feeds.setdefault(end, []).append(start)
     dead: dict[Block, int] = {IN: decision.UP, **dict.fromkeys(own, decision.DOWN)}
     before: dict[Block, int] = {}
+    order = [node for node in _feeders_first(feeds) if node in own]
     while before != dead:
         before = dict(dead)
         builder.spend(len(network.edges) // 4)
-        for node, failed in own.items():
+        for node in order:
             unfed = builder.all_failed(dead[source] for source in feeds[node])
-            dead[node] = builder.any_failed((unfed, failed))
+            dead[node] = builder.any_failed((unfed, own[node]))
     return builder.all_failed(dead[source] for source in feeds[OUT])
+
+
+def _feeders_first(feeds: dict[Block, list[Block]]) -> list[Block]:
+    """Each node after all that feed it, loops apart, so that one sweep crosses the network."""
+    order: list[Block] = []
+    seen: set[Block] = {OUT}
+    stack: list[tuple[Block, Iterator[Block]]] = [(OUT, iter(feeds[OUT]))]
+    while stack:
+        source = next((node for node in stack[-1][1] if node not in seen), None)
+        if source is None:
+            order.append(stack.pop()[0])
+        else:
+            seen.add(source)
+            stack.append((source, iter(feeds.get(source, ()))))
+    return order
 
 
 def _leaves(block: Block) -> list[Block]:

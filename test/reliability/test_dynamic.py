@@ -100,6 +100,44 @@ def test_ageing_units_that_share_a_load():
     assert new_risk(System(laws, SharedLoad(("a", "b"), 3)), 800) == close(expected, 1e-8)
 
 
+THREE = {"a": Weibull(2, 1000), "b": Weibull(3, 1500), "c": Weibull(0.7, 4000)}
+A, B, C = (stats.weibull_min(law.shape, scale=law.scale_h) for law in THREE.values())
+
+
+@pytest.mark.parametrize("switch", [1.0, 0.9])
+@pytest.mark.parametrize("hours", [0.01, 800, 3000])
+def test_two_ageing_units_with_one_spare(hours, switch):
+    def unreplaced(unit):
+        return area(lambda s: unit.pdf(s) * (1 - switch + switch * C.cdf(hours - s)), hours)
+
+    both = A.cdf(hours) * B.cdf(hours)
+    expected = both + unreplaced(A) * B.sf(hours) + unreplaced(B) * A.sf(hours)
+    system = System(THREE, Standby(tuple("abc"), switch, active=2))
+    assert new_risk(system, hours) == close(expected, 1e-7)
+
+
+def test_three_ageing_units_of_which_two_can_carry_the_load():
+    def survives(first, second, third):
+        def density(s):
+            age = s + 1.5**2 * (800 - s)
+            return first.pdf(s) * second.sf(age) * third.sf(age)
+
+        return area(density, 800)
+
+    intact = A.sf(800) * B.sf(800) * C.sf(800)
+    expected = intact + survives(A, B, C) + survives(B, A, C) + survives(C, A, B)
+    system = System(THREE, SharedLoad(tuple("abc"), 4, k=2))
+    assert 1 - new_risk(system, 800) == close(expected, 1e-6)
+    assert 1 - new_risk(system, 800, failed="c") == close(A.sf(1800) * B.sf(1800))
+
+
+def test_mean_life_with_one_unit_to_spare():
+    # A gamma law of shape 1 is exponential, but takes the path of units that age.
+    laws, state = dict.fromkeys("abc", Gamma(1, 100)), ([0] * 3, [1] * 3, [False] * 3)
+    assert System(laws, Standby(tuple("abc"), active=2)).mttf_h(*state) == close(100, 1e-6)
+    assert System(laws, SharedLoad(tuple("abc"), 2, 2)).mttf_h(*state) == close(200 / 3, 1e-6)
+
+
 def test_slopes_and_importance_reach_inside_a_block():
     system = with_rates(Series((Standby(("a", "b")), "c")), 1e-6, 2e-6, 1e-12)
     state = [0] * 3, [1] * 3, [False] * 3
@@ -142,8 +180,9 @@ def test_unequal_active_units_agree_with_simulation():
     [
         (Series((Standby(("a", "b")), "a")), Exponential(1), "cannot be named again"),
         (Standby(("a", "a")), Exponential(1), "cannot be named again"),
-        (Standby(tuple("abc"), active=2), Weibull(2, 1), "one running at a time"),
-        (Standby(tuple("abcdefghi")), Weibull(2, 1), "out of up to 8"),
+        (Standby(tuple("abcd"), active=2), Weibull(2, 1), "one running at a time"),
+        (SharedLoad(tuple("abc"), 2), Weibull(2, 1), "only one to spare"),
+        (Standby(tuple("abcdefghi")), Weibull(2, 1), "blocks of up to 8"),
         (Standby(("a", SharedLoad(("b", "c"), 2))), Exponential(1), "cannot hold another"),
     ],
 )

@@ -218,6 +218,18 @@ def test_large_diagrams_are_exact():
     assert new_risk(with_rates(Network(edges), 0.1), 1) == close((1 - math.exp(-1)) ** 50)
 
 
+def test_two_hundred_bridges_drawn_as_one_network():
+    edges, ends = [], ["in"]
+    for index in range(200):
+        a, b, c, d, e = (f"{letter}{index}" for letter in "abcde")
+        edges += [(end, start) for end in ends for start in (a, c)]
+        edges += [(a, b), (c, d), (a, e), (c, e), (e, b), (e, d)]
+        ends = [b, d]
+    system = with_rates(Network((*edges, *((end, "out") for end in ends))), -math.log(0.99))
+    one = 2 * 0.99**2 + 2 * 0.99**3 - 5 * 0.99**4 + 2 * 0.99**5
+    assert new_risk(system, 1) == pytest.approx(1 - one**200, rel=1e-9)
+
+
 def test_a_tangled_network_is_refused():
     rng, names = random.Random(0), many(300)
     edges = [*itertools.pairwise(("in", *names, "out"))]
