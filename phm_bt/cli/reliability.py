@@ -34,6 +34,7 @@ _FIGURES = ("reliability", "risk", "hazard_per_hour", "rul_hours", "median_life_
     help="How parallel groups combine, if not as the model says.",
 )
 @click.option("--cut-sets", is_flag=True, help="List the minimal cut sets as well.")
+@click.option("--importance", is_flag=True, help="List each part's importance measures as well.")
 @set_option
 @json_option
 def command(
@@ -42,6 +43,7 @@ def command(
     rul_level: float,
     rule: Rule | None,
     cut_sets: bool,
+    importance: bool,
     settings: dict[str, float],
     as_json: bool,
 ) -> None:
@@ -58,6 +60,8 @@ def command(
         result["exact"] = _figures(exact, query)
     if cut_sets:
         result["cut_sets"] = [sorted(cut) for cut in model.system.minimal_cut_sets()]
+    if importance:
+        result["importance"] = _importance(state, horizon_h)
     result["inputs"] = {each.name: each.value for each in report.inputs}
     result["parts"] = {part.name: plain(part) for part in report.parts}
     result["warnings"] = report.warnings
@@ -70,6 +74,12 @@ def command(
 def _figures(state: HealthState, query: HealthQuery) -> dict[str, float]:
     report = state.report(query)
     return {**{name: getattr(report, name) for name in _FIGURES}, "mttf_hours": state.mttf_h()}
+
+
+def _importance(state: HealthState, horizon_h: float) -> dict[str, dict[str, float]]:
+    system, added_h = state.model.system, state.rates(state.working_values()) * horizon_h
+    rows = zip(system.names, *system.importance(state.age_h, added_h, state.failed), strict=True)
+    return {name: {"birnbaum": slope, "criticality": share} for name, slope, share in rows}
 
 
 def _show(result: dict[str, Any], report: HealthReport, rul_level: float) -> None:
@@ -94,6 +104,13 @@ def _show(result: dict[str, Any], report: HealthReport, rul_level: float) -> Non
             for part in sorted(report.parts, key=lambda part: -part.risk_share)
         ],
     )
+    if "importance" in result:
+        click.echo()
+        ranked = sorted(result["importance"].items(), key=lambda item: -item[1]["criticality"])
+        echo_table(
+            ("Importance in the exact diagram", "Birnbaum", "Criticality"),
+            [(name, *(f"{value:.4g}" for value in row.values())) for name, row in ranked],
+        )
     for cut in result.get("cut_sets", ()):
         click.echo(f"Cut set: {', '.join(cut)}")
     for warning in report.warnings:

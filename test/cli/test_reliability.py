@@ -38,6 +38,22 @@ def test_people_are_shown_odds_and_the_worst_part_first(model):
     assert output.index("bearing") < output.index("laser")
 
 
+def test_importance_and_cut_sets(tmp_path):
+    (tmp_path / "pair.yaml").write_text(
+        "format: 1\nsystem: {series: [a, {parallel: [b, c]}]}\nparts:\n"
+        + "".join(f"  {name}: {{life: {{law: exponential, mttf_h: 10}}}}\n" for name in "abc")
+    )
+    line = ["reliability", str(tmp_path / "pair.yaml"), "--hours=1", "--importance", "--cut-sets"]
+    result = json.loads(CliRunner().invoke(main, [*line, "--json"]).stdout)
+    q = -math.expm1(-0.1)
+    risk = 1 - (1 - q) * (1 - q * q)
+    for name, slope in {"a": 1 - q * q, "b": (1 - q) * q}.items():
+        expected = {"birnbaum": slope, "criticality": slope * q / risk}
+        assert result["importance"][name] == pytest.approx(expected)
+    assert result["cut_sets"] == [["a"], ["b", "c"]]
+    assert f"{1 - q * q:.4g}" in CliRunner().invoke(main, line).output.split("Birnbaum")[1]
+
+
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
