@@ -84,7 +84,13 @@ def apportion(
 @json_option
 def wear_out(as_json: bool, **sample: Any) -> None:
     """Give confidence and tolerance limits on life."""
-    _echo(design.wear_out_limits(**sample)._asdict(), as_json)
+    limits = design.wear_out_limits(**sample)
+    _echo(limits._asdict(), as_json)
+    if limits.life_lower_h <= 0.0:
+        click.echo(
+            "Warning: this sample assures no life at all. Test more units, or fit a skewed law.",
+            err=True,
+        )
 
 
 @command.command()

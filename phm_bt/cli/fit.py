@@ -122,7 +122,7 @@ def _show(result: dict[str, Any], fits: list[Fit]) -> None:
     echo_table(
         (fit.name, "Estimate", f"{level} lower", "upper"),
         [
-            (key, f"{value:.6g}", *([f"{end:.4g}" for end in ends] if ends else ["-", "-"]))
+            (key, f"{value:.6g}", *([f"{end:.6g}" for end in ends] if ends else ["-", "-"]))
             for key, value, ends in rows
         ],
     )

@@ -23,6 +23,10 @@ class Number(click.FloatRange):
             self.fail(f"{value!r} is not a finite number.", param, ctx)
         return number
 
+    def _describe_range(self) -> str:
+        # Click would put "x<=None" in the help of a number with no limits.
+        return "" if self.min is None and self.max is None else super()._describe_range()
+
 
 POSITIVE = Number(min=0.0, min_open=True)
 NOT_NEGATIVE = Number(min=0.0)

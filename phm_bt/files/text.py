@@ -81,7 +81,10 @@ def read_text(path: FilePath, limit_bytes: int = MAX_TEXT_BYTES) -> str:
 def write_atomically(path: FilePath, content: bytes) -> None:
     """Replaces the file in one step, so a reader or a power cut never meets half of it."""
     target = Path(path).resolve()
-    descriptor, scratch = tempfile.mkstemp(dir=target.parent, prefix=f".{target.name}.")
+    try:
+        descriptor, scratch = tempfile.mkstemp(dir=target.parent, prefix=f".{target.name}.")
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None  # not the scratch name
     try:
         with os.fdopen(descriptor, "wb") as stream:
             stream.write(content)

@@ -1,23 +1,15 @@
-import json
 import math
 
 import numpy as np
 import pytest
-from click.testing import CliRunner
-from PIL import Image
 from scipy import optimize, stats
+from support.failures import BEARINGS
 
-from phm_bt.cli.main import main
-from phm_bt.health.loader import load_model
 from phm_bt.reliability.fitting import estimators
 from phm_bt.reliability.fitting.fit import LAWS, fit_law, rank_laws
 from phm_bt.reliability.fitting.goodness import chi_square
 from phm_bt.reliability.fitting.records import Records
 from phm_bt.reliability.life import Bathtub, Exponential, Mechatronic, Weibull
-
-# Lieblein and Zelen's ball bearings (1956), in millions of revolutions.
-BEARINGS = [17.88, 28.92, 33.00, 41.52, 42.12, 45.60, 48.40, 51.84, 51.96, 54.12, 55.56, 67.80]
-BEARINGS += [68.64, 68.64, 68.88, 84.12, 93.12, 98.64, 105.12, 105.84, 127.92, 128.04, 173.40]
 
 PEERS = {
     "exponential": ((1e-3,), lambda rate: stats.expon(scale=1 / rate)),
@@ -37,21 +29,6 @@ def censor(lives, seed=0):
 
 def draw(law, count, seed=0):
     return law.life_h(np.random.default_rng(seed).uniform(size=count))
-
-
-def run(tmp_path, text, *options):
-    file = tmp_path / "failures.csv"
-    file.write_text(text)
-    return CliRunner().invoke(main, ["fit", str(file), *options])
-
-
-def bearings(tmp_path, *options):
-    return run(tmp_path, "\n".join(map(str, ["hours", *BEARINGS])), *options)
-
-
-def test_the_published_bearing_fit(tmp_path):
-    result = json.loads(bearings(tmp_path, "--law", "weibull", "--json").output)
-    assert result["parameters"] == pytest.approx({"shape": 2.102, "scale_h": 81.875}, abs=6e-4)
 
 
 @pytest.mark.parametrize("name", PEERS)
@@ -162,41 +139,3 @@ def test_points_on_a_line_give_its_weibull():
     hours = stats.weibull_min(1.8, scale=700).ppf((np.arange(1, 11) - 0.3) / 10.4)
     law = estimators.weibull_from_ranks(Records.of(hours))
     assert (law.shape, law.scale_h) == pytest.approx((1.8, 700))
-
-
-@pytest.mark.parametrize("name", LAWS)
-def test_the_printed_block_works_in_a_model(tmp_path, name):
-    block = bearings(tmp_path, "--law", name, "--ranks").output.splitlines()[-1]
-    model = tmp_path / "model.yaml"
-    model.write_text(f"format: 1\nname: fitted\nparts:\n  bearing:\n{block}\n")
-    law = load_model(model).parts["bearing"].law
-    assert law.life_h(0.5) == pytest.approx(np.median(BEARINGS), rel=0.3)
-
-
-def test_ranking_and_plot(tmp_path):
-    plot = tmp_path / "plot.png"
-    result = json.loads(bearings(tmp_path, "--json", "--ranks", "--plot", str(plot)).output)
-    scores = [entry["aicc"] for entry in result["ranking"]]
-    assert scores == sorted(scores)
-    assert result["law"] == result["ranking"][0]["law"]
-    assert result["ranks"]["fraction_failed"][0] == pytest.approx(1 / 24)
-    with Image.open(plot) as image:
-        assert len(image.getcolors(1 << 20)) > 50
-
-
-@pytest.mark.parametrize(
-    ("text", "words"),
-    [
-        ("hours\n5\n-1\n", "failures.csv:3: hours must be"),
-        ("hours\n5\n0\n", "failures.csv:3: a failure needs hours above 0"),
-        ("hours,failed\n5,1\n6,2\n", "failures.csv:3: failed must be 1"),
-        ("hours,count\n5,1.5\n", "failures.csv:2: count must be a whole number"),
-        ("hours,count\n5,0\n", "no unit has run"),
-        ("hours,failed\n1000,0\n", "below 0.002996 per hour"),
-        ("hours\n5\n5\n", "2 or more different times"),
-    ],
-)
-def test_bad_records_are_explained(tmp_path, text, words):
-    result = run(tmp_path, text, "--law", "weibull")
-    assert result.exit_code == 2
-    assert words in result.output
