@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 from pathlib import Path
 
 import pytest
@@ -11,7 +12,8 @@ from click.testing import CliRunner
 from phm_bt.cli.main import main
 from phm_bt.health.loader import load_model
 
-SAVED_ATV = Path(__file__).parents[3] / "shared" / "data" / "phm-tools" / "last_configurations.yaml"
+# The last_configurations.yaml of inomuh/phm_tools, which is not ours to ship.
+SAVED_ATV = Path(os.environ.get("PHM_TOOLS_ROBOT", ""))
 
 
 def component(rate, formula="", **elements):
@@ -45,7 +47,9 @@ def result_of(outcome):
     return json.loads(outcome.output)
 
 
-@pytest.mark.skipif(not SAVED_ATV.exists(), reason="the tool's own saved robot is not at hand")
+@pytest.mark.skipif(
+    not SAVED_ATV.is_file(), reason="PHM_TOOLS_ROBOT does not name the tool's robot"
+)
 def test_the_tools_own_robot(run):
     result = result_of(run(SAVED_ATV, "--json"))
     assert result["report"]["hazard_per_hour"] == pytest.approx(5.288326869051733e-4, rel=1e-12)
