@@ -6,6 +6,9 @@ from setuptools import find_packages, setup
 
 # These folders sit at the root, where users look for them, and are installed inside the package.
 DATA_FOLDERS = ["trees", "models", "worlds", "interfaces"]
+ROS_WHEELS = [
+    line for line in Path("phm_bt/ros/wheels.txt").read_text().splitlines() if line[0] != "#"
+]
 
 setup(
     name="phm_bt",
@@ -53,10 +56,27 @@ setup(
     ],
     extras_require={
         "bags": ["rosbags>=0.10"],
+        "dask": ["distributed>=2024.1"],
+        # Pinned, since a new release of a checker brings new complaints.
+        "dev": [
+            "import-linter",
+            "lxml-stubs",
+            "mypy==2.5.0",
+            "ruff==0.17.8",
+            "types-jsonschema",
+            "types-openpyxl",
+            "types-PyYAML",
+            "types-shapely",
+        ],
+        "ros": ROS_WHEELS,
         "test": ["hypothesis", "pytest", "pytest-timeout", "repyability", "scikit-image"],
     },
     entry_points={
-        "console_scripts": ["phm-bt = phm_bt.cli.main:main"],
+        "console_scripts": [
+            "phm-bt = phm_bt.cli.main:main",
+            "reliability_server = phm_bt.ros.executables:reliability_server",
+            "simulated_robot = phm_bt.ros.executables:simulated_robot",
+        ],
         "phm_bt.behaviours": ["phm_bt = phm_bt_behaviours"],
     },
     zip_safe=False,

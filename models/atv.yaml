@@ -7,7 +7,7 @@ name: atv
 description: A transport vehicle that needs both drives, its laser and its power supply.
 
 robot:
-  radius_m: 0.6          # half the width, and a margin
+  radius_m: 0.85         # half the diagonal, so that it can turn on the spot, and a margin
   max_speed_mps: 1.0
   max_payload_kg: 300
   odometry: {topic: odom, timeout_s: 3}

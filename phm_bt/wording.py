@@ -28,7 +28,12 @@ def probability(value: float) -> str:
         return "unknown"
     if not 0.0 < value < 1.0:
         return f"{value:g}"
-    return f"{value:.{min(15, max(4, 1 - math.floor(math.log10(1.0 - value))))}f}"
+    decimals = min(15, max(4, 1 - math.floor(math.log10(1.0 - value) + 1e-6)))
+    text = f"{value:.{decimals}f}"
+    if abs(float(text) - value) <= 1e-15:  # a limit, as it was written
+        return text.rstrip("0")
+    # A value that was rounded up to 0.99999 would seem to meet that limit.
+    return f"{value:.{min(15, decimals + 1)}f}" if text.endswith("0") else text
 
 
 def hours(duration_h: float) -> str:
@@ -39,3 +44,15 @@ def hours(duration_h: float) -> str:
     if duration_h >= 1e7:
         return f"{duration_h:.2e} h"
     return f"{duration_h:,.0f} h" if duration_h >= 100.0 else f"{duration_h:.3g} h"
+
+
+def clock(time_s: float) -> str:
+    minutes, seconds = divmod(int(time_s), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+
+
+def acceleration(factor: float) -> str:
+    return (
+        f"Wear is accelerated {factor:,g} times. Risks and remaining life are those of a robot "
+        "that wears at the real rate."
+    )

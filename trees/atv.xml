@@ -5,7 +5,7 @@
     <ReactiveFallback name="Work or recover">
       <ReactiveSequence name="Work while fit">
         <HealthDataFresh max_age_s="5" resume_after_s="5"/>
-        <RulAtLeast min_rul_h="50" resume_rul_h="100" conditions="typical"/>
+        <RulAtLeast min_rul_h="300" resume_rul_h="400" conditions="typical"/>
         <BatteryAtLeast min_charge="0.2" resume_charge="0.8"/>
         <Sequence name="One trip">
           <RestoreSpeed/>
@@ -14,7 +14,7 @@
           <Fallback name="Deliver or refuse">
             <ReactiveSequence name="Drive while safe">
               <Fallback name="Meet the limit">
-                <PotcAtLeast min_potc="0.9999"/>
+                <PotcAtLeast min_potc="0.99999"/>
                 <PlanSafestRoute max_detour_ratio="2.5" min_gain="0.1"/>
                 <ReduceSpeed min_speed_mps="0.3"/>
                 <ReducePayload max_trips="3"/>

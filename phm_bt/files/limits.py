@@ -17,5 +17,12 @@ MAX_INPUTS = 500  # and as many variables
 MAX_FORMULA_CHARACTERS = 2_000
 MAX_FORMULA_TERMS = 500
 
-MAX_MAP_CELLS = 50_000_000
-MAX_ROUTE_POINTS = 100_000
+MAX_MAP_CELLS = 25_000_000
+MAX_ZONES = 200
+MAX_ZONE_CORNERS = 10_000  # of all zones together
+MAX_ROUTE_POINTS = 100_000  # in one request
+MAX_ZONE_CROSSINGS = 2_000_000  # pairs of a route segment and a zone edge near it
+MAX_LEGS = 1_000  # in one request
+MAX_STOPS = 50
+MAX_TRIPS = 100
+MAX_COORDINATE_M = 1e9

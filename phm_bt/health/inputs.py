@@ -38,9 +38,13 @@ class Sensor:
     def message_type(self) -> str:
         return _MESSAGES[self.type][0]
 
+    @property
+    def message_field(self) -> str:
+        return self.field or _MESSAGES[self.type][1]
+
     def raw_value(self, message: Any) -> float:
         """What a message of that type says, before scaling. Odometry gives the speed."""
-        value = getattr(message, self.field or _MESSAGES[self.type][1])
+        value = getattr(message, self.message_field)
         if self.type == "odometry":
             return math.hypot(value.twist.linear.x, value.twist.linear.y)
         return float(value)

@@ -39,7 +39,8 @@ class HealthMonitor:
     ) -> None:
         if not 0.0 < wear_acceleration < math.inf:
             raise InputError(f"wear_acceleration must be above 0, not {wear_acceleration}")
-        self._lock = threading.RLock()
+        #: Hold it to make several calls as one.
+        self.lock = threading.RLock()
         self._zone_at = zone_at
         self._wear_acceleration = wear_acceleration
         self._max_step_s = max_step_s
@@ -56,22 +57,28 @@ class HealthMonitor:
         return self._model
 
     def advance(self, time_s: float) -> None:
-        with self._lock:
+        with self.lock:
             self._advance(time_s, 0.0)
 
     def observe(self, time_s: float, name: str, raw_value: float) -> None:
         """A reading in its message's own unit. An invalid one makes the input unknown at once."""
-        with self._lock:
+        with self.lock:
             self._advance(time_s, _SHORTEST_STEP_S)
             self._readings.observe(time_s, name, float(raw_value))
             self._present = self._state = None
 
     def observe_motion(self, time_s: float, position: Position | None, speed_mps: float) -> None:
         """Wear follows the speed, so a jump in position adds none. Position picks the zone."""
-        with self._lock:
+        with self.lock:
             self.observe(time_s, SPEED, abs(speed_mps))
-            if position is not None and math.isfinite(position[0] + position[1]):
+            if position is not None:
+                self.observe_position(position)
+
+    def observe_position(self, position: Position) -> None:
+        with self.lock:
+            if math.isfinite(position[0] + position[1]):
                 self._readings.position = position
+                self._present = self._state = None
 
     def observe_charge(self, time_s: float, raw_value: float) -> None:
         if self._model.battery is not None:
@@ -79,7 +86,7 @@ class HealthMonitor:
 
     def record_maintenance(self, parts: Iterable[str]) -> tuple[str, ...]:
         """Makes the parts new, and names them. One unknown name changes nothing."""
-        with self._lock:
+        with self.lock:
             indices = self._model.part_indices(parts)
             if not indices:
                 raise InputError("a maintenance needs at least one part")
@@ -91,7 +98,7 @@ class HealthMonitor:
 
     def report_failed(self, part: str) -> None:
         """The part stays failed until it is maintained."""
-        with self._lock:
+        with self.lock:
             self._failed[self._model.part_indices([part])] = True
             self._wear_changed()
 
@@ -102,7 +109,7 @@ class HealthMonitor:
         maintenance_count: int | None = None,
     ) -> None:
         """Sets the ages of the parts named, from a store or a scenario."""
-        with self._lock:
+        with self.lock:
             ages, failures = self._age_h.copy(), self._model.part_indices(failed)
             for name, age in age_h.items():
                 if not 0.0 <= age < math.inf:
@@ -116,7 +123,7 @@ class HealthMonitor:
 
     def replace_model(self, model: RobotModel, zone_at: ZoneLookup | None = None) -> None:
         """Parts that remain keep their wear. New ones start at the age in the file."""
-        with self._lock:
+        with self.lock:
             old, readings = self.state(), self._readings
             self._zone_at = zone_at or self._zone_at
             self._adopt(model)
@@ -125,7 +132,7 @@ class HealthMonitor:
             self.restore(ages, [name for name in old.failed_parts() if name in model.parts])
 
     def state(self) -> HealthState:
-        with self._lock:
+        with self.lock:
             if self._state is None:
                 self._state = HealthState(
                     model=self._model,

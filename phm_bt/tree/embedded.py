@@ -35,10 +35,10 @@ class EmbeddedHealth:
     def plan(self, request: PlanRequest) -> Future[Plan]:
         return self._ask(lambda state: self._advisor.plan(state, request))
 
-    def serve(self) -> None:
-        """Answers everything that is queued, from one snapshot of the robot's health."""
+    def serve(self) -> bool:
+        """Answers what is queued, from one snapshot of the robot's health. False if nothing was."""
         if not self._queue:
-            return
+            return False
         state = self._monitor.state()
         for _ in range(len(self._queue)):
             future, answer = self._queue.popleft()
@@ -47,6 +47,7 @@ class EmbeddedHealth:
                     future.set_result(answer(state))
                 except PhmError as error:
                     future.set_exception(error)
+        return True
 
     def _ask(self, answer: Callable[[HealthState], T]) -> Future[T]:
         future: Future[T] = Future()

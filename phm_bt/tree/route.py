@@ -9,6 +9,7 @@ from concurrent.futures import Future
 import numpy as np
 
 from phm_bt.health.reports import Forecast
+from phm_bt.routing.paths import length_m, points_at
 from phm_bt.routing.queries import Leg, Option, Point, Polyline, PotcMethod, ScoreRequest
 from phm_bt.tree.interfaces import Drive, DriveState, Robot
 from phm_bt.tree.replies import Feed
@@ -96,6 +97,4 @@ def _nearest(path: Polyline, point: Point) -> tuple[int, float]:
 
 
 def _samples(path: Polyline) -> Polyline:
-    along_m = np.concatenate([[0.0], np.hypot(*np.diff(path, axis=0).T).cumsum()])
-    marks_m = np.linspace(0.0, along_m[-1], 32)
-    return np.column_stack([np.interp(marks_m, along_m, path[:, axis]) for axis in (0, 1)])
+    return points_at(path, np.linspace(0.0, length_m(path), 32))

@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import logging
 import math
-import os
 import traceback
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
@@ -18,6 +17,7 @@ from py_trees.trees import BehaviourTree
 from phm_bt import shipped
 from phm_bt.errors import InputError, PhmError
 from phm_bt.files.text import FilePath, read_bytes
+from phm_bt.files.watch import stamp, stamps
 from phm_bt.tree.interfaces import Robot
 from phm_bt.tree.loader import build_tree, load_tree
 from phm_bt.tree.mission import Mission
@@ -77,7 +77,7 @@ class TreeRunner:
             spec, root = self._load(path, set_up=True)
         except InputError as error:
             # Keep watching the files of both: the cure may be in either.
-            self._stamps = watched if tree else {**_stamped(watched), **self._stamps}
+            self._stamps = watched if tree else {**stamps(watched), **self._stamps}
             self.reload_error = error
             raise
         self._retire()
@@ -92,7 +92,7 @@ class TreeRunner:
 
     def reload_if_changed(self) -> bool:
         """Reloads if the file or an include was saved. A bad edit raises InputError once."""
-        if _stamped(self._stamps) == self._stamps:
+        if stamps(self._stamps) == self._stamps:
             return False
         self.reload()
         return True
@@ -118,7 +118,7 @@ class TreeRunner:
 
     def _load(self, path: Path, set_up: bool) -> tuple[TreeSpec, Node]:
         def read(file: Path) -> bytes:
-            self._stamps[file] = _stamp(file)  # first, so that a save meanwhile is not missed
+            self._stamps[file] = stamp(file)  # first, so that a save meanwhile is not missed
             return read_bytes(file)
 
         self._stamps = {}
@@ -181,15 +181,3 @@ def _logged() -> Iterator[None]:
         yield
     except Exception:
         _log.exception("A step of stopping the tree failed")
-
-
-def _stamp(path: Path) -> object:
-    try:
-        status = os.stat(path)
-    except OSError:
-        return None
-    return status.st_mtime_ns, status.st_size, status.st_ino
-
-
-def _stamped(paths: Mapping[Path, object]) -> dict[Path, object]:
-    return {path: _stamp(path) for path in paths}

@@ -1,0 +1,53 @@
+# Each target sets up what it needs, in virtual environments inside this folder.
+PYTHON ?= python3
+# The ROS wheels exist for x86-64 Linux. Inside a sourced ROS install, its own rclpy serves.
+WHEELS := $(if $(ROS_DISTRO),,$(filter Linux-x86_64,$(shell uname -s)-$(shell uname -m)))
+ROS_EXTRA := $(if $(WHEELS),ros,bags)
+SOURCES := setup.py pyproject.toml phm_bt/ros/wheels.txt
+# What ROS Jazzy users have. NumPy 1.26 and SciPy 1.11 have wheels up to Python 3.12.
+OLD_PYTHON ?= $(shell .ci/old-python $(PYTHON))
+CORE_TESTS := test/reliability test/files test/health test/routing test/tree test/behaviours test/sim
+
+.PHONY: demo demo-ros test test-core-old test-sim lint bench soak clean
+
+demo: .venv/ready
+	.venv/bin/phm-bt demo
+
+demo-ros: .venv-dev/ready
+	.venv-dev/bin/phm-bt demo --ros --out out/shift-ros
+
+test: .venv-dev/ready
+	$(if $(WHEELS),PHM_BT_REQUIRE_ROS=1) .venv-dev/bin/pytest -q
+	$(MAKE) test-core-old
+
+test-core-old: .venv-old/ready
+	.venv-old/bin/pytest -q $(CORE_TESTS)
+
+lint: .venv-dev/ready
+	.venv-dev/bin/ruff check .
+	.venv-dev/bin/ruff format --check .
+	.venv-dev/bin/mypy
+	.venv-dev/bin/lint-imports
+
+bench: .venv-dev/ready
+	@for name in shift system replan tick query; do .venv-dev/bin/python bench/$$name.py || exit; done
+
+clean:
+	rm -rf .venv .venv-dev .venv-old build out
+
+.venv/ready: $(SOURCES)
+	$(PYTHON) -m venv .venv
+	.venv/bin/pip install -q -e .
+	touch $@
+
+.venv-dev/ready: $(SOURCES)
+	$(PYTHON) -m venv .venv-dev
+	.venv-dev/bin/pip install -q -e '.[dev,test,bags,dask,$(ROS_EXTRA)]'
+	touch $@
+
+.venv-old/ready: $(SOURCES)
+	$(or $(OLD_PYTHON),$(PYTHON)) -m venv .venv-old
+	$(if $(OLD_PYTHON),,@echo "No Python before 3.13 was found, so the oldest NumPy and SciPy for 3.13 stand in.")
+	.venv-old/bin/pip install -q -e . hypothesis pytest pytest-timeout 'py_trees==2.4.*' \
+	    $(if $(OLD_PYTHON),'numpy==1.26.*' 'scipy==1.11.*','numpy==2.1.*' 'scipy==1.14.*')
+	touch $@

@@ -1,0 +1,71 @@
+"""A re-plan on Nav2's warehouse map, against scikit-image's exact search at full resolution.
+
+Each of ours is a whole `Advisor.plan` with no cached route: the shortest and the safest way, both
+scored. Preparing the map, and the peer's cost array, are left out on both sides.
+"""
+
+import dataclasses
+import statistics
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+from skimage.graph import route_through_array
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "test"))
+
+from support.floors import NAV2_MAPS, cell_costs, centre, random_floor, random_zones
+
+from phm_bt.health.loader import load_model
+from phm_bt.health.state import HealthState
+from phm_bt.routing.advisor import Advisor
+from phm_bt.routing.maps import load_map
+from phm_bt.routing.queries import PlanRequest, RouteError
+from phm_bt.routing.site import Site
+from phm_bt.routing.zones import Zone, Zones
+
+TARGET, PAIRS = 5.0, 20
+
+
+def main():
+    rng = np.random.default_rng(0)
+    path = Path(sys.argv[1]) if sys.argv[1:] else NAV2_MAPS / "warehouse.yaml"
+    if path.exists():
+        name, grid = path.stem, load_map(path)
+    else:
+        name, grid = "a generated floor (give warehouse.yaml's path)", random_floor(rng, 1674, 1006)
+    model = dataclasses.replace(load_model("atv"), radius_m=0.4)
+    state = HealthState.at_start(model)
+    areas = random_zones(rng, grid).zones
+    hot = [Zone(z.name, z.polygon, {"temperature": rng.uniform(40, 80)}) for z in areas]
+    costs = state.risk_per_metre([{}, *(zone.set for zone in hot)], 1.0, 0.0)
+    priced = [
+        Zone("", z.polygon, {"cost": c / costs[0]}) for z, c in zip(hot, costs[1:], strict=True)
+    ]
+    cells = cell_costs(grid, Zones(priced), model.radius_m)
+    advisor, start_s = Advisor(Site(grid, zones=Zones(hot))), time.perf_counter()
+    advisor.prepare(model.radius_m)
+    prepare_s, clear, rows = time.perf_counter() - start_s, np.argwhere(np.isfinite(cells)), []
+    while len(rows) < PAIRS:
+        start, goal = rng.choice(clear, 2)
+        ends = centre(grid, start), (centre(grid, goal),)
+        start_s = time.perf_counter()
+        try:
+            plan = advisor.plan(state, PlanRequest(*ends, min_potc=1.0, max_detour_ratio=np.inf))
+        except RouteError:
+            continue
+        middle_s = time.perf_counter()
+        _, cost = route_through_array(cells, start, goal)
+        excess = plan.chosen.forecast.wear_risk / (cost * grid.resolution_m * costs[0])
+        rows.append((middle_s - start_s, time.perf_counter() - middle_s, excess))
+    ours_s, peer_s, _ = (statistics.mean(column) for column in zip(*rows, strict=True))
+    print(
+        f"re-plan, {name}: ours {ours_s * 1e3:.0f} ms, scikit-image {peer_s * 1e3:.0f} ms, "
+        f"{peer_s / ours_s:.1f} times as fast, target at least {TARGET:g}; at worst "
+        f"{max(row[2] for row in rows):.3f} of its risk; the map took {prepare_s:.1f} s to prepare"
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,4 @@
+# The drive to one stop.
+float64[] path  # x, y, x, y, ... in metres, in the map frame
+float64 speed_mps
+float64 payload_kg

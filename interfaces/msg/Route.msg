@@ -1,0 +1,1 @@
+Leg[] legs

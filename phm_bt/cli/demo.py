@@ -1,0 +1,114 @@
+"""`phm-bt demo`: runs a scenario in the built-in simulator."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+from pathlib import Path
+from typing import Any
+
+import click
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
+
+from phm_bt.cli.options import echo_json, json_option
+from phm_bt.files.text import write_atomically
+from phm_bt.sim.log import Note, RunLog
+from phm_bt.sim.result import RunResult
+from phm_bt.sim.scenario import Scenario, load_scenario
+from phm_bt.sim.simulation import Simulation
+from phm_bt.sim.world import World
+from phm_bt.tree.decisions import Decision
+from phm_bt.wording import acceleration, clock
+
+_COLOURS = {"accept": "green", "refuse": "red", "call_for_help": "red", "return_to_base": "magenta"}
+
+
+@click.command("demo")
+@click.argument("scenario_name", metavar="[SCENARIO]", default="shift")
+@click.option("--tree", help="A tree file or a shipped tree, in place of the scenario's.")
+@click.option("--model", help="A model file or a shipped model, in place of the scenario's.")
+@click.option("--ros", is_flag=True, help="Run reliability_server in its own process, over DDS.")
+@click.option("--seed", type=click.IntRange(min=0), help="In place of the scenario's.")
+@click.option(
+    "--out",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="The folder for report.html and decisions.jsonl.  [default: out/SCENARIO]",
+)
+@json_option
+def command(
+    scenario_name: str,
+    tree: str | None,
+    model: str | None,
+    ros: bool,
+    seed: int | None,
+    out: Path | None,
+    as_json: bool,
+) -> None:
+    """Run SCENARIO, a file or one of shift (the default), healthy, hot-aisle, overload, worn-out,
+    low-battery and report. Exits 1 if it does not reach its end."""
+    if ros:
+        from phm_bt.ros.environment import enter_ros
+
+        enter_ros(isolated=True)
+    scenario = load_scenario(scenario_name, model=model, tree=tree)
+    scenario = dataclasses.replace(scenario, seed=scenario.seed if seed is None else seed)
+    for warning in scenario.site.unfelt(scenario.model):
+        click.echo(f"Warning: {warning}", err=True)
+    out = out or Path("out", scenario.name)
+    out.mkdir(parents=True, exist_ok=True)
+    console = Console(quiet=as_json, markup=False, highlight=False, emoji=False)
+    console.print(f"{scenario.name}: {scenario.description}", style="bold")
+    if scenario.wear_acceleration != 1.0:
+        console.print(acceleration(scenario.wear_acceleration))
+    result = _run(scenario, ros, console)
+    summary = result.summary() | _write(result, out)
+    if as_json:
+        echo_json(summary)
+    _show(summary, console)
+    if not summary["finished"]:
+        raise click.ClickException(result.fault or "the scenario ran past its max_duration_s")
+
+
+def _run(scenario: Scenario, ros: bool, console: Console) -> RunResult:
+    def say(entry: Decision | Note) -> None:
+        if isinstance(entry, Note):
+            text, style = entry.text, "dim"
+        else:
+            text, style = entry.reason, _COLOURS.get(entry.action, "yellow")
+        console.print(f"{clock(entry.time_s)}  {text}", style=style, soft_wrap=True)
+
+    columns = TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn()
+    with Progress(*columns, console=console, transient=True, disable=console.quiet) as bar:
+        orders = bar.add_task("", total=len(scenario.orders))
+
+        def progress(world: World) -> None:
+            done = len(world.script.outcomes)
+            bar.update(orders, completed=done, description=f"{clock(world.now_s())} orders")
+
+        if not ros:
+            return Simulation(scenario, RunLog(say)).run(progress)
+        from phm_bt.ros.demo import run_demo
+
+        return run_demo(scenario, RunLog(say), progress)
+
+
+def _write(result: RunResult, out: Path) -> dict[str, str]:
+    from phm_bt.console.report import render_report
+
+    lines = "".join(json.dumps(each) + "\n" for each in result.summary()["decisions"])
+    write_atomically(out / "decisions.jsonl", lines.encode())
+    write_atomically(out / "report.html", render_report(result).encode())
+    return {"report": str(out / "report.html"), "decisions_file": str(out / "decisions.jsonl")}
+
+
+def _show(summary: dict[str, Any], console: Console) -> None:
+    console.print(
+        f"\nDelivered {summary['delivered']} of {summary['orders']} orders "
+        f"({summary['delivered_kg']:,.0f} kg) and refused {summary['refused']}, over "
+        f"{summary['distance_m']:,.0f} m in {clock(summary['duration_s'])}. "
+        f"Breakdowns: {summary['breakdowns']}. "
+        f"The robot is {'at' if summary['at_base'] else 'away from'} its base.\n"
+        f"Report: {summary['report']}\nDecisions: {summary['decisions_file']}",
+        soft_wrap=True,
+    )

@@ -1,0 +1,30 @@
+"""The entry points of the ROS nodes. Each runs until SIGINT or SIGTERM; bad input exits 2."""
+
+from __future__ import annotations
+
+import importlib
+import sys
+
+from phm_bt.errors import PhmError
+from phm_bt.ros.environment import enter_ros
+
+
+def reliability_server() -> None:
+    _run("server")
+
+
+def simulated_robot() -> None:
+    _run("sim_robot")
+
+
+def _run(module: str) -> None:
+    try:
+        enter_ros()
+        importlib.import_module(f"phm_bt.ros.{module}").main()
+    except PhmError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+
+
+if __name__ == "__main__":
+    globals()[sys.argv.pop(1)]()

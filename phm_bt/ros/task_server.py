@@ -1,0 +1,77 @@
+"""Serves the RunTask action into a task queue."""
+
+from __future__ import annotations
+
+import dataclasses
+import itertools
+from typing import Any
+
+from phm_bt_interfaces.action import RunTask
+from rclpy.action import ActionServer, CancelResponse
+from rclpy.node import Node
+
+from phm_bt.errors import InputError
+from phm_bt.ros.tree_messages import task_from_msg, task_to_msg
+from phm_bt.tree.decisions import Decision
+from phm_bt.tree.queue import Outcome, TaskQueue
+
+
+class TaskServer:
+    """A goal waits in the queue, so a new one never pre-empts another."""
+
+    def __init__(self, node: Node, queue: TaskQueue) -> None:
+        self._queue, self._numbers = queue, itertools.count(1)
+        self._goals: dict[str, Any] = {}
+        self._outcomes: dict[bytes, Outcome | InputError] = {}
+        self._server = ActionServer(
+            node,
+            RunTask,
+            "run_task",
+            self._finish,
+            handle_accepted_callback=self._submit,
+            cancel_callback=lambda _: CancelResponse.ACCEPT,
+        )
+
+    def withdraw_cancelled(self) -> None:
+        """A goal reads as cancelled only after its callback, so each tick looks for those."""
+        for task_id, goal in list(self._goals.items()):
+            if goal.is_cancel_requested:
+                self._queue.withdraw(task_id)
+
+    def tell(self, decision: Decision) -> None:
+        if decision.task in self._goals:
+            self._goals[decision.task].publish_feedback(RunTask.Feedback(reason=decision.reason))
+
+    def _submit(self, goal: Any) -> None:
+        def ended(outcome: Outcome | InputError) -> None:
+            if isinstance(outcome, Outcome):
+                del self._goals[outcome.left.id]
+            self._outcomes[bytes(goal.goal_id.uuid)] = outcome
+            goal.execute()
+
+        try:
+            task = task_from_msg(goal.request.task)
+            task = dataclasses.replace(task, id=task.id or f"#{next(self._numbers)}")
+            self._queue.submit(task, ended, goal.request.hand_back)
+        except InputError as error:  # a rejection could not say why
+            ended(error)
+        else:
+            self._goals[task.id] = goal
+
+    def _finish(self, goal: Any) -> Any:
+        outcome = self._outcomes.pop(bytes(goal.goal_id.uuid))
+        if isinstance(outcome, InputError):
+            goal.abort()
+            return RunTask.Result(ending="refused", reason=str(outcome), left=goal.request.task)
+        if outcome.ending == "delivered":
+            goal.succeed()
+        elif goal.is_cancel_requested:
+            goal.canceled()
+        else:
+            goal.abort()
+        return RunTask.Result(
+            ending=outcome.ending,
+            reason=outcome.reason,
+            delivered_kg=float(outcome.delivered_kg),
+            left=task_to_msg(outcome.left),
+        )

@@ -1,0 +1,145 @@
+"""Runs a tree in a ROS node, whatever drives the robot and handles its cargo."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import PoseStamped
+from phm_bt_interfaces import msg
+from rclpy.node import Node
+from std_srvs.srv import Trigger
+
+from phm_bt.errors import InputError
+from phm_bt.files.text import FilePath
+from phm_bt.ros.client import HealthClient
+from phm_bt.ros.diagnostics import ERROR, OK, WARN, diagnostics
+from phm_bt.ros.health_messages import flat
+from phm_bt.ros.nodes import LATCHED, RECORDS, now_s, parameter
+from phm_bt.ros.task_server import TaskServer
+from phm_bt.ros.tree_messages import decision_to_msg, nodes_to_msg, or_nan
+from phm_bt.routing.queries import Point
+from phm_bt.tree.decisions import Decision
+from phm_bt.tree.interfaces import Cargo, Crew, Navigator, Robot
+from phm_bt.tree.queue import TaskQueue
+from phm_bt.tree.runner import TreeRunner
+
+_CHORES_S = 0.5
+
+
+class TreeHost:
+    """Call `tick` on the thread that spins the node, and spin a little more after `close`.
+
+    `crew` hears requests as well as the topic does, and `listeners` hear each decision.
+    `runner_options` go to the TreeRunner.
+    """
+
+    def __init__(
+        self,
+        node: Node,
+        tree: FilePath,
+        *,
+        health: HealthClient,
+        navigator: Navigator,
+        cargo: Cargo,
+        base: Point | None,
+        tasks: TaskQueue | None = None,
+        crew: Crew | None = None,
+        map_frame: str = "map",
+        **runner_options: Any,
+    ) -> None:
+        self._node, self._log, self._crew, self._frame = node, node.get_logger(), crew, map_frame
+        self._watch = parameter(node, "watch_files", True, "Reload the tree when it is saved.")
+        self.tasks = TaskQueue() if tasks is None else tasks
+        self._task_server = TaskServer(node, self.tasks)
+        self.listeners: list[Callable[[Decision], None]] = [self._task_server.tell]
+        robot = Robot(self, health, navigator, cargo, self.tasks, self, base, self._record)
+        self.runner = TreeRunner(tree, robot, **runner_options)
+        self._decisions = node.create_publisher(msg.Decision, "decisions", RECORDS)
+        self._requests = node.create_publisher(msg.CrewRequest, "crew_requests", RECORDS)
+        self._status = node.create_publisher(msg.TreeStatus, "tree_status", LATCHED)
+        self._pose = node.create_publisher(PoseStamped, "robot_pose", 1)
+        self._diagnostics = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        node.create_service(Trigger, "~/reload", lambda *_: self._reload(self.runner.reload))
+        self._chores_s = 0.0
+
+    def tick(self) -> None:
+        self._task_server.withdraw_cancelled()
+        self.runner.tick()
+        self._publish_pose()
+        if time.monotonic() - self._chores_s >= _CHORES_S:
+            self._chores_s = time.monotonic()
+            if self._watch:
+                self._reload(self.runner.reload_if_changed)
+            self._publish_status()
+
+    def close(self) -> None:
+        self.runner.shutdown()
+        self.tasks.close("The tree was shut down.")
+
+    def now_s(self) -> float:
+        return now_s(self._node)
+
+    def request_maintenance(self, parts: tuple[str, ...], reason: str) -> None:
+        self._requests.publish(msg.CrewRequest(parts=parts, reason=reason))
+        if self._crew is not None:
+            self._crew.request_maintenance(parts, reason)
+
+    def call_for_help(self, reason: str) -> None:
+        self._requests.publish(msg.CrewRequest(stranded=True, reason=reason))
+        if self._crew is not None:
+            self._crew.call_for_help(reason)
+
+    def _record(self, decision: Decision) -> None:
+        self._log.info(decision.reason)
+        self._decisions.publish(decision_to_msg(decision))
+        for listener in self.listeners:
+            listener(decision)
+
+    def _reload(self, reload: Callable[[], bool | None]) -> Any:
+        try:
+            if reload() is not False:
+                self._log.info(f"Reloaded {self.runner.path}")
+        except InputError as error:
+            self._log.error(f"The old tree runs on: {error}")
+            return Trigger.Response(success=False, message=str(error))
+        return Trigger.Response(success=True)
+
+    def _publish_pose(self) -> None:
+        """The health service needs the place on the map, which odometry does not give."""
+        if (position := self.runner.mission.robot.navigator.position()) is not None:
+            pose = PoseStamped()
+            pose.header.frame_id, pose.header.stamp = (
+                self._frame,
+                self._node.get_clock().now().to_msg(),
+            )
+            pose.pose.position.x, pose.pose.position.y = map(float, position)
+            self._pose.publish(pose)
+
+    def _publish_status(self) -> None:
+        runner, mission, snapshot = self.runner, self.runner.mission, self.runner.snapshot()
+        job, refusal = mission.job, str(runner.reload_error or "")
+        legs = job.route.remaining() if job and job.route else []
+        waits = any(node.tag == "NextTask" and node.status == "running" for node in snapshot.walk())
+        status = msg.TreeStatus(
+            time_s=self.now_s(),
+            tree_file=str(runner.path.resolve()),
+            fault=runner.fault,
+            reload_error=refusal,
+            ready=waits and not len(self.tasks),
+            task=job.task.id if job else "",
+            tasks=len(self.tasks),
+            position=flat(mission.robot.navigator.position() or ()),
+            path=flat(np.vstack([leg.path for leg in legs]) if legs else ()),
+            risk=or_nan(job.forecast.risk if job and job.forecast else None),
+            speed_limit_mps=float(mission.speed_limit_mps),
+            payload_kg=float(mission.robot.cargo.payload_kg()),
+            nodes=list(nodes_to_msg(snapshot)),
+        )
+        self._status.publish(status)
+        level = ERROR if runner.fault else WARN if refusal else OK
+        text = runner.fault or (refusal and f"the old tree runs on: {refusal}") or "running"
+        self._diagnostics.publish(diagnostics(self._node, {"tree": (level, text)}, {}))

@@ -1,0 +1,188 @@
+"""The least-cost way over a map, clear of obstacles by the robot's radius.
+
+A coarse search finds a corridor, an exact one runs inside it, and the result is pulled straight.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+from scipy.sparse import csr_matrix
+
+from phm_bt.routing.maps import GridMap
+from phm_bt.routing.patches import Indices, Patches, cheapest
+from phm_bt.routing.paths import along_m, points_at
+from phm_bt.routing.queries import Point, Polyline, RouteError, RouteFault
+from phm_bt.routing.zones import Conditions, Zones
+
+Costs = NDArray[np.float64]
+
+_STEPS = np.array([(x, y) for x in (-1, 0, 1) for y in (-1, 0, 1) if x or y])
+_STEP_LENGTHS = np.hypot(*_STEPS.T)
+
+
+class RouteSearch:
+    """Prepares the map once. Safe to share between threads."""
+
+    def __init__(self, grid: GridMap, zones: Zones, radius_m: float) -> None:
+        self._grid, self._zones, self._radius_m = grid, zones, radius_m
+        clear = ~grid.blocked
+        if grid.blocked.any():
+            clear = ndimage.distance_transform_edt(clear) * grid.resolution_m > radius_m
+        kinds, conditions = _kinds(grid, zones)
+        #: What `find` needs a cost for.
+        self.conditions = conditions
+        self._places = {id(each): place for place, each in enumerate(conditions)}
+        # The blocked border saves every check for the edge of the map.
+        self._kinds = np.pad(np.where(clear, kinds, -1), 1, constant_values=-1)
+        self._patches = Patches(self._kinds)
+        # Costs by the cell would let a route graze a furnace for free, so here they are exact.
+        self._at_corner = np.zeros(self._kinds.shape, np.bool_)
+        for column, row in grid.to_cells(zones.corners).clip(-9, 1e9).astype(int) + 1:
+            self._at_corner[
+                max(row - 1, 0) : max(row + 2, 0), max(column - 1, 0) : max(column + 2, 0)
+            ] = True
+        edges = ndimage.minimum_filter(kinds, 3) != ndimage.maximum_filter(kinds, 3)
+        self._at_edge = np.pad(edges, 1) | self._at_corner
+
+    def find(self, start: Point, goal: Point, costs: Costs | None = None) -> Polyline:
+        """`costs` are positive, for a metre under each of `conditions`. None gives the shortest."""
+        origin, target = self._grid.to_cells(np.array([start, goal], float)) + 1.0
+        self._check(origin, start, "start", RouteFault.START_OFF_MAP, RouteFault.START_BLOCKED)
+        self._check(target, goal, "goal", RouteFault.GOAL_OFF_MAP, RouteFault.GOAL_BLOCKED)
+        if self._kind_at(target) < 0:
+            cause = f"the goal {_shown(goal)} is within {self._radius_m:g} m of an obstacle"
+            raise RouteError(RouteFault.GOAL_BLOCKED, cause)
+        entry = origin if self._kind_at(origin) >= 0 else self._way_out(origin, start)
+        costs = np.ones(len(self.conditions)) if costs is None else costs
+        centres = self._cells(entry, target, costs)
+        if centres is None:
+            cause = (
+                f"no way from {_shown(start)} to {_shown(goal)} is {2 * self._radius_m:g} m wide"
+            )
+            raise RouteError(RouteFault.UNREACHABLE, cause)
+        path = np.vstack([entry, centres[1:-1], target])
+        path = self._pull(_dense(self._pull(path, costs))[::-1], costs)[::-1]
+        world = self._grid.to_world(path - 1.0)
+        return np.vstack([start, world[int(entry is origin) : -1], goal])
+
+    def _check(
+        self, place: Polyline, point: Point, what: str, off_map: RouteFault, blocked: RouteFault
+    ) -> None:
+        rows, columns = self._grid.blocked.shape
+        if not (1.0 <= place[0] < columns + 1 and 1.0 <= place[1] < rows + 1):
+            raise RouteError(off_map, f"the {what} {_shown(point)} is off the map")
+        if self._grid.blocked[int(place[1]) - 1, int(place[0]) - 1]:
+            raise RouteError(blocked, f"the {what} {_shown(point)} is in a wall or unknown space")
+
+    def _kind_at(self, place: Polyline) -> int:
+        return int(self._kinds[int(place[1]), int(place[0])])
+
+    def _way_out(self, place: Polyline, point: Point) -> Polyline:
+        """A robot that stands too near an obstacle first moves to the nearest clear cell."""
+        reach = math.ceil(2.0 * self._radius_m / self._grid.resolution_m) + 1
+        left, low = (max(0, int(each) - reach) for each in place)
+        window = self._kinds[low : int(place[1]) + reach + 1, left : int(place[0]) + reach + 1]
+        near = np.argwhere(window >= 0)[:, ::-1] + np.array([left + 0.5, low + 0.5])
+        for index in np.argsort(np.hypot(*(near - place).T))[:2000]:
+            columns, rows = _samples(place, near[index])
+            if not self._grid.blocked[rows - 1, columns - 1].any():
+                return np.array(near[index])
+        cause = f"the start {_shown(point)} has no room for a radius of {self._radius_m:g} m"
+        raise RouteError(RouteFault.START_BLOCKED, cause)
+
+    def _cells(self, entry: Polyline, target: Polyline, costs: Costs) -> Polyline | None:
+        width = self._kinds.shape[1]
+        first, last = (int(place[1]) * width + int(place[0]) for place in (entry, target))
+        cells = self._patches.corridor(first, last, costs)
+        if cells is None:
+            return None
+        count = len(cells)
+        number = np.zeros(self._kinds.size, np.int32)
+        number[cells] = np.arange(1, count + 1)
+        neighbours = number[cells[:, None] + _STEPS @ (1, width)] - 1
+        own = costs[self._kinds.ravel()[cells]]
+        weights = (own[:, None] + own[neighbours]) * (_STEP_LENGTHS / 2.0)
+        centres: Polyline = np.column_stack([cells % width, cells // width]) + 0.5
+        if len(near := np.flatnonzero(self._at_corner.ravel()[cells])):
+            starts = np.repeat(centres[near], 8, axis=0)
+            exact = self._exact(starts, starts + np.tile(_STEPS, (len(near), 1)), costs)
+            weights[near] = exact.reshape(-1, 8)
+        # A step out of the corridor becomes a loop, so that every row has eight edges.
+        neighbours = np.where(neighbours < 0, np.arange(count, dtype=np.int32)[:, None], neighbours)
+        rows = np.arange(0, 8 * count + 1, 8, dtype=np.int32)
+        graph = csr_matrix((weights.ravel(), neighbours.ravel(), rows), (count, count))
+        return np.asarray(centres[cheapest(graph, number[first] - 1, number[last] - 1)])
+
+    def _exact(self, starts: Polyline, ends: Polyline, costs: Costs) -> Costs:
+        """What each segment costs, with lengths in cells."""
+        if np.ptp(costs) == 0.0:
+            return np.asarray(np.hypot(*(ends - starts).T) * costs[0])
+
+        def price(conditions: Conditions) -> float:
+            place = self._places.get(id(conditions))  # None for a sliver that holds no cell
+            return float(costs.max() if place is None else costs[place])
+
+        in_world = self._grid.to_world(starts - 1.0), self._grid.to_world(ends - 1.0)
+        return self._zones.costs(*in_world, price) / self._grid.resolution_m
+
+    def _pull(self, path: Polyline, costs: Costs) -> Polyline:
+        """Replaces each run of steps by the longest straight line that costs no more."""
+        if len(path) < 3:
+            return path
+        spent = np.concatenate([[0.0], self._exact(path[:-1], path[1:], costs).cumsum()])
+
+        def gains(first: int, last: int) -> bool:
+            columns, rows = _samples(path[first], path[last])
+            kinds = self._kinds[rows, columns]
+            if kinds.min() < 0:
+                return False
+            if self._at_edge[rows, columns].any():
+                line = self._exact(path[first : first + 1], path[last : last + 1], costs)[0]
+            else:
+                line = costs[kinds[0]] * math.dist(path[first], path[last])
+            return bool(line <= (spent[last] - spent[first]) * (1.0 + 1e-9))
+
+        kept = [0]
+        while (here := kept[-1]) < len(path) - 1:
+            good, bad = here + 1, len(path)
+            trial = bad - 1
+            while bad - good > 1:
+                good, bad = (trial, bad) if gains(here, trial) else (good, trial)
+                trial = (good + bad) // 2
+            kept.append(good)
+        return path[kept]
+
+
+def _kinds(grid: GridMap, zones: Zones) -> tuple[Indices, list[Conditions]]:
+    """The distinct conditions at the cells' centres, and which of them each cell has."""
+    shape = grid.blocked.shape
+    if not zones.zones:
+        return np.zeros(shape, np.int32), [{}]
+    labels, conditions = zones.label(
+        grid.to_world(np.indices(shape, float)[::-1].reshape(2, -1).T + 0.5)
+    )
+    return labels.reshape(shape), conditions
+
+
+def _samples(start: Polyline, end: Polyline) -> tuple[Indices, Indices]:
+    """The columns and rows along a line, two to a cell."""
+    count = int(2.0 * math.dist(start, end)) + 1
+    shares = np.arange(0.5, count) / count
+    return (
+        (start[0] + (end[0] - start[0]) * shares).astype(np.intp),
+        (start[1] + (end[1] - start[1]) * shares).astype(np.intp),
+    )
+
+
+def _dense(path: Polyline) -> Polyline:
+    """The same line, with a point in every cell."""
+    along = along_m(path)
+    return points_at(path, np.sort(np.concatenate([along, np.arange(0.5, along[-1])])))
+
+
+def _shown(point: Point) -> str:
+    return f"({point[0]:.4g}, {point[1]:.4g})"

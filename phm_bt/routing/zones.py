@@ -1,0 +1,126 @@
+"""Areas of the floor that set a model's inputs, and how far a path runs in each."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from phm_bt.errors import InputError
+from phm_bt.files.limits import MAX_ZONE_CROSSINGS
+from phm_bt.routing.paths import length_m
+from phm_bt.routing.queries import Point, Polyline
+
+Conditions = Mapping[str, float]
+
+_SEGMENTS_AT_ONCE = 500
+
+
+@dataclass(frozen=True)
+class Zone:
+    name: str
+    polygon: tuple[Point, ...]
+    set: Conditions
+
+
+class Zones:
+    """Where zones overlap, each input takes the value of the last zone that sets it."""
+
+    def __init__(self, zones: Sequence[Zone] = ()) -> None:
+        self.zones = tuple(zones)
+        self._shapes = np.array([shapely.Polygon(zone.polygon) for zone in zones], dtype=object)
+        self._bounds = shapely.bounds(self._shapes).reshape(-1, 4)
+        self._edges = np.array(
+            [(zone.polygon[i - 1], end) for zone in zones for i, end in enumerate(zone.polygon)],
+            float,
+        ).reshape(-1, 2, 2)
+        self.corners: Polyline = self._edges[:, 0]
+        self._near = shapely.STRtree([shapely.LineString(edge) for edge in self._edges])
+        # Forecasts tell conditions apart by identity, so equal ones share one mapping.
+        self._shared: dict[tuple[tuple[str, float], ...], Conditions] = {}
+
+    def at(self, position: Point) -> Conditions:
+        conditions: dict[str, float] = {}
+        for zone in self.around(position):
+            conditions.update(zone.set)
+        return self._share(conditions)
+
+    def around(self, position: Point) -> list[Zone]:
+        inside = shapely.intersects_xy(self._shapes, position[0], position[1])
+        return [self.zones[index] for index in np.flatnonzero(inside)]
+
+    def label(self, points: Polyline) -> tuple[NDArray[np.int32], list[Conditions]]:
+        """The distinct conditions at these points, and which of them each point has."""
+        x, y = points[:, 0], points[:, 1]
+        labels, found = np.zeros(len(points), np.int32), [self._share({})]
+        places = {id(found[0]): 0}
+        for zone, shape, (left, low, right, high) in zip(
+            self.zones, self._shapes, self._bounds, strict=True
+        ):
+            near = np.flatnonzero((x >= left) & (x <= right) & (y >= low) & (y <= high))
+            if not len(near):
+                continue
+            inside = near[shapely.intersects_xy(shape, x[near], y[near])]
+            renamed = np.arange(len(found), dtype=np.int32)
+            for old in np.unique(labels[inside]):
+                merged = self._share({**found[old], **zone.set})
+                renamed[old] = places.setdefault(id(merged), len(found))
+                if renamed[old] == len(found):
+                    found.append(merged)
+            labels[inside] = renamed[labels[inside]]
+        return labels, found
+
+    def lengths_m(self, path: Polyline) -> list[tuple[float, Conditions]]:
+        """The exact distance under each set of conditions, however the path is cut."""
+        if not self.zones or len(path) < 2:
+            return [(length_m(path), self._share({}))]
+        _, pieces_m, labels, found = self._pieces(path[:-1], path[1:])
+        totals_m = np.bincount(labels, pieces_m, len(found))
+        return [(float(m), each) for m, each in zip(totals_m, found, strict=True) if m > 0.0]
+
+    def costs(
+        self, starts: Polyline, ends: Polyline, per_metre: Callable[[Conditions], float]
+    ) -> NDArray[np.float64]:
+        """The exact cost of each segment."""
+        segment, pieces_m, labels, found = self._pieces(starts, ends)
+        prices = np.array([per_metre(each) for each in found])
+        return np.bincount(segment, pieces_m * prices[labels], len(starts)).astype(float)
+
+    def _pieces(
+        self, starts: Polyline, ends: Polyline
+    ) -> tuple[NDArray[np.intp], NDArray[np.float64], NDArray[np.int32], list[Conditions]]:
+        """Cuts segments at the zones' edges. Gives each piece's segment, length and label."""
+        steps = ends - starts
+        # A mark is a segment's number plus the share of it that lies behind.
+        marks = np.sort(np.concatenate([np.arange(len(steps) + 1), *self._crossings(starts, ends)]))
+        middles = (marks[:-1] + marks[1:]) / 2.0
+        segment = np.minimum(middles.astype(np.intp), len(steps) - 1)
+        points = starts[segment] + (middles - segment)[:, None] * steps[segment]
+        return segment, np.diff(marks) * np.hypot(*steps.T)[segment], *self.label(points)
+
+    def _crossings(self, starts: Polyline, ends: Polyline) -> list[NDArray[np.float64]]:
+        segments = np.asarray(shapely.linestrings(np.stack([starts, ends], axis=1)))
+        marks, pairs = [], 0
+        for first in range(0, len(segments), _SEGMENTS_AT_ONCE):
+            segment, edge = self._near.query(segments[first : first + _SEGMENTS_AT_ONCE])
+            pairs += len(edge)
+            if pairs > MAX_ZONE_CROSSINGS:
+                raise InputError(f"the route meets zone edges over {MAX_ZONE_CROSSINGS:,} times")
+            segment = segment + first
+            start, corner = starts[segment], self._edges[edge, 0]
+            side = self._edges[edge, 1] - corner
+            # Cutting at an edge's whole line only adds cuts, which does no harm.
+            with np.errstate(all="ignore"):
+                share = _cross(corner - start, side) / _cross(ends[segment] - start, side)
+            marks.append((segment + share)[(share > 0.0) & (share < 1.0)])
+        return marks
+
+    def _share(self, conditions: dict[str, float]) -> Conditions:
+        return self._shared.setdefault(tuple(sorted(conditions.items())), conditions)
+
+
+def _cross(a: Polyline, b: Polyline) -> NDArray[np.float64]:
+    return a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0]

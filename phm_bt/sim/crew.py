@@ -1,0 +1,68 @@
+"""The simulated people who service the robot at base and repair it where it stands."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from phm_bt.sim.scenario import Scenario
+from phm_bt.sim.vehicle import Vehicle
+
+
+class SimCrew:
+    """`record` tells the health service which parts are new, and `note` tells the log."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        vehicle: Vehicle,
+        record: Callable[[tuple[str, ...]], object],
+        note: Callable[[str], None],
+    ) -> None:
+        self._scenario, self._vehicle, self._record, self._note = scenario, vehicle, record, note
+        self.breakdowns = 0
+        self.services = 0
+        self.parts_used = 0
+        self._wanted: dict[str, None] = {}
+        self._due_s: float | None = None
+        self._was_down = False
+
+    @property
+    def is_busy(self) -> bool:
+        return self._due_s is not None
+
+    def request_maintenance(self, parts: tuple[str, ...], reason: str) -> None:
+        self._wanted.update(dict.fromkeys(parts))
+        self._come(self._scenario.times.maintenance_s)
+
+    def call_for_help(self, reason: str) -> None:
+        self._come(self._scenario.times.repair_s)
+
+    def advance(self) -> None:
+        vehicle = self._vehicle
+        if vehicle.trouble and not self._was_down:
+            self.breakdowns += 1
+            self._note(f"Breakdown: {vehicle.trouble}.")
+            self._due_s = None
+            self._come(self._scenario.times.repair_s)
+        self._was_down = bool(vehicle.trouble)
+        if self._due_s is not None and vehicle.time_s >= self._due_s:
+            self._visit()
+
+    def _come(self, after_s: float) -> None:
+        if self._due_s is None and self._scenario.crew_attends:
+            self._due_s = self._vehicle.time_s + after_s
+
+    def _visit(self) -> None:
+        vehicle = self._vehicle
+        parts = tuple(dict.fromkeys([*vehicle.wear.failed_parts(), *self._wanted]))
+        self.services += bool(parts) and not self._was_down
+        self.parts_used += len(parts)
+        self._wanted, self._due_s, self._was_down = {}, None, False
+        vehicle.mend(parts)
+        if vehicle.charge <= 0.0:
+            vehicle.charge = 1.0
+        if parts:
+            self._record(parts)
+        self._note(
+            f"The crew replaced {', '.join(parts)}." if parts else "The crew checked the robot."
+        )

@@ -1,0 +1,226 @@
+"""The scenario file: a robot, a site, orders and mishaps. It never holds a decision."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeVar
+
+from phm_bt import shipped
+from phm_bt.errors import InputError, suggestion
+from phm_bt.files import schema as kinds
+from phm_bt.files.document import Document, KeyPath, load_document
+from phm_bt.files.text import FilePath
+from phm_bt.health.loader import load_model
+from phm_bt.health.model import RobotModel
+from phm_bt.routing.site import BASE, POINT, Site, load_site
+from phm_bt.tree.interfaces import Stop, Task
+from phm_bt.tree.queue import MAX_QUEUED
+
+T = TypeVar("T")
+
+_LONGEST_S = 1e8
+
+
+@dataclass(frozen=True)
+class Fault:
+    """Something that goes wrong with the vehicle, until `for_s` is over or the crew visits."""
+
+    offset: Mapping[str, float] = field(default_factory=dict)  # added to an input's true value
+    silence: str = ""  # the input whose sensor stops
+    stuck: Mapping[str, float] = field(default_factory=dict)  # a sensor's raw value
+    fail: str = ""  # the part that breaks
+    for_s: float = math.inf
+
+
+@dataclass(frozen=True)
+class Event:
+    """It happens once `at_s` has come and the robot has driven `after_m` on `order`."""
+
+    fault: Fault
+    note: str
+    at_s: float = 0.0
+    order: str = ""
+    after_m: float = 0.0
+
+
+@dataclass(frozen=True)
+class Order:
+    task: Task
+    at_s: float = 0.0
+
+
+@dataclass(frozen=True)
+class Times:
+    handling_s: float = 3.0
+    maintenance_s: float = 60.0
+    repair_s: float = 300.0
+    charging_s: float = 600.0  # from empty to full
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    name: str
+    model: RobotModel
+    site: Site
+    tree: Path
+    start: Stop
+    description: str = ""
+    charge: float = 1.0
+    age_h: Mapping[str, float] = field(default_factory=dict)
+    orders: tuple[Order, ...] = ()
+    events: tuple[Event, ...] = ()
+    times: Times = Times()
+    crew_attends: bool = True
+    end_at_base: bool = False
+    seed: int = 0
+    wear_acceleration: float = 1.0
+    max_duration_s: float = 28_800.0
+
+    def ages_h(self) -> dict[str, float]:
+        """Every part's age at the start."""
+        names = list(self.model.parts)
+        ages_h = {name: part.age_h for name, part in self.model.parts.items()}
+        for name, age_h in self.age_h.items():
+            ages_h.update({names[index]: age_h for index in self.model.part_indices([name])})
+        return ages_h
+
+
+def schema() -> kinds.Schema:
+    place = {"anyOf": [kinds.TEXT, POINT]}
+    seconds = kinds.number(minimum=0, maximum=_LONGEST_S)
+    order = {
+        "id": kinds.NAME,
+        "stops": {"type": "array", "items": place, "minItems": 1},
+        "payload_kg": kinds.NOT_NEGATIVE,
+        "at_s": seconds,
+    }
+    event = {
+        "note": kinds.TEXT,
+        "at_s": seconds,
+        "order": kinds.NAME,
+        "after_m": kinds.NOT_NEGATIVE,
+        "for_s": seconds,
+        "offset": kinds.named(kinds.NUMBER),
+        "silence": kinds.NAME,
+        "stuck": kinds.named({"anyOf": [kinds.NUMBER, {"const": "nan"}]}),
+        "fail": kinds.NAME,
+    }
+    start = {"at": place, "charge": kinds.FRACTION, "age_h": kinds.named(kinds.NOT_NEGATIVE)}
+    times = dict.fromkeys(Times.__dataclass_fields__, seconds)
+    return kinds.file_format(
+        "phm_bt scenario",
+        {
+            **dict.fromkeys(("description", "model", "site", "tree"), kinds.TEXT),
+            "seed": {"type": "integer", "minimum": 0},
+            "wear_acceleration": kinds.number(minimum=1, maximum=1e9),
+            "max_duration_s": seconds,
+            "crew_attends": {"type": "boolean"},
+            "end_at_base": {"type": "boolean"},
+            "start": kinds.record(start),
+            "times": kinds.record(times),
+            "orders": _list(kinds.record(order, ["stops"])),
+            "events": _list(kinds.record(event)),
+        },
+        ["orders"],
+    )
+
+
+def load_scenario(
+    scenario: FilePath, *, model: FilePath | None = None, tree: FilePath | None = None
+) -> Scenario:
+    """Each is a file or a shipped name. `model` and `tree` replace the scenario's own."""
+    path = shipped.resolve("scenario", scenario)
+    document = load_document(path, schema())
+    data, start = document.data, document.data.get("start", {})
+
+    def file(kind: shipped.Kind, given: FilePath | None, default: str) -> Path:
+        if given is not None:
+            return shipped.resolve(kind, given)
+        return _at(document, (kind,), shipped.resolve, kind, data.get(kind, default), path.parent)
+
+    robot, site = (
+        load_model(file("model", model, "atv")),
+        load_site(file("site", None, "smart_factory")),
+    )
+    for name in start.get("age_h", {}):
+        _at(document, ("start", "age_h", name), robot.part_indices, [name])
+    if data.get("end_at_base"):
+        _at(document, ("end_at_base",), site.place, BASE)
+    orders = _orders(document, site)
+    settings = ("description", "crew_attends", "end_at_base", "wear_acceleration", "max_duration_s")
+    return Scenario(
+        name=path.stem,
+        model=robot,
+        site=site,
+        tree=file("tree", tree, "atv"),
+        start=_at(document, ("start", "at"), _stop, site, start.get("at", BASE)),
+        charge=start.get("charge", 1.0),
+        age_h=start.get("age_h", {}),
+        orders=orders,
+        events=tuple(
+            _event(document, i, robot, orders) for i in range(len(data.get("events", ())))
+        ),
+        times=Times(**data.get("times", {})),
+        seed=int(data.get("seed", 0)),
+        **{key: data[key] for key in settings if key in data},
+    )
+
+
+def check_fault(fault: Fault, model: RobotModel) -> None:
+    sensors = [*fault.stuck, *filter(None, [fault.silence])]
+    if not (fault.offset or sensors or fault.fail):
+        raise InputError("needs one of offset, silence, stuck and fail")
+    for names, known, what in (
+        (fault.offset, model.inputs, "input"),
+        (sensors, model.sensors, "sensor"),
+    ):
+        for name in names:
+            if name not in known:
+                raise InputError(f"{model.name} has no {what} '{name}'{suggestion(name, known)}")
+    model.part_indices(filter(None, [fault.fail]))
+
+
+def _list(item: kinds.Schema) -> kinds.Schema:
+    return {"type": "array", "items": item, "maxItems": MAX_QUEUED - 1}
+
+
+def _at(document: Document, path: KeyPath, read: Callable[..., T], *arguments: Any) -> T:
+    try:
+        return read(*arguments)
+    except InputError as error:
+        raise document.error(path, error.cause) from None
+
+
+def _stop(site: Site, place: str | list[float]) -> Stop:
+    if isinstance(place, str):
+        return Stop(place, site.place(place))
+    return Stop(f"({place[0]:g}, {place[1]:g})", (float(place[0]), float(place[1])))
+
+
+def _orders(document: Document, site: Site) -> tuple[Order, ...]:
+    orders: dict[str, Order] = {}
+    for index, data in enumerate(document.data["orders"]):
+        name, path = data.get("id", str(index + 1)), ("orders", index)
+        if name in orders:
+            raise document.error(path, f"the id '{name}' is repeated")
+        if data.get("payload_kg") and len(data["stops"]) < 2:
+            raise document.error(path, "a payload needs a stop to load at and one to unload at")
+        stops = tuple(_at(document, (*path, "stops"), _stop, site, each) for each in data["stops"])
+        task = Task(name, stops, float(data.get("payload_kg", 0.0)))
+        orders[name] = Order(task, data.get("at_s", 0.0))
+    return tuple(orders.values())
+
+
+def _event(document: Document, index: int, model: RobotModel, orders: tuple[Order, ...]) -> Event:
+    data, ids = dict(document.data["events"][index]), [order.task.id for order in orders]
+    when = {key: data.pop(key) for key in ("at_s", "order", "after_m") if key in data}
+    if "order" in when and when["order"] not in ids:
+        cause = f"no such order{suggestion(when['order'], ids)}"
+        raise document.error(("events", index, "order"), cause)
+    note = data.pop("note", f"Event {index + 1}")
+    fault = Fault(**{**data, "stuck": {k: float(v) for k, v in data.get("stuck", {}).items()}})
+    _at(document, ("events", index), check_fault, fault, model)
+    return Event(fault, note, **when)

@@ -1,0 +1,86 @@
+"""The embedded level: the world, the health service and the tree in one process."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+from phm_bt.health.inputs import PAYLOAD, SPEED
+from phm_bt.health.monitor import HealthMonitor
+from phm_bt.routing.advisor import Advisor
+from phm_bt.routing.queries import Point
+from phm_bt.sim.log import RunLog
+from phm_bt.sim.result import RunResult
+from phm_bt.sim.scenario import Scenario
+from phm_bt.sim.world import World
+from phm_bt.tree.embedded import EmbeddedHealth
+from phm_bt.tree.mission import COMMON_QUERY
+from phm_bt.tree.runner import TreeRunner
+
+STEP_S = 0.25
+
+# A standing robot gets up to this many ticks a step, so that long steps do not slow its thinking.
+_TICKS = 8
+
+
+class Simulation:
+    def __init__(
+        self,
+        scenario: Scenario,
+        log: RunLog | None = None,
+        *,
+        advisor: Advisor | None = None,
+        model_error: float = 0.0,
+    ) -> None:
+        self.log = log or RunLog()
+        self.advisor = advisor or Advisor(scenario.site)
+        self.monitor = HealthMonitor(
+            scenario.model, scenario.site.zone_at, scenario.wear_acceleration
+        )
+        self.monitor.restore(scenario.ages_h())
+        self.world = World(scenario, self, self.log, model_error)
+        self.health = EmbeddedHealth(self.monitor, self.advisor)
+        self.runner = TreeRunner(scenario.tree, self.world.robot(self.health, self.log.decide))
+        self.sense(0.0, scenario.start.position, self.world.vehicle.readings())
+
+    def report_failed(self, part: str) -> None:
+        self.monitor.report_failed(part)
+
+    def record_maintenance(self, parts: tuple[str, ...]) -> object:
+        return self.monitor.record_maintenance(parts)
+
+    def sense(self, time_s: float, position: Point, readings: dict[str, float]) -> None:
+        self.monitor.advance(time_s)
+        if PAYLOAD not in self.world.scenario.model.sensors:
+            readings = {**readings, PAYLOAD: self.world.vehicle.payload_kg()}
+        for name, value in readings.items():
+            if name == SPEED:
+                self.monitor.observe_motion(time_s, position, value)
+            elif name in self.monitor.model.inputs:  # an edit of the model may have removed it
+                self.monitor.observe(time_s, name, value)
+
+    def step(self, duration_s: float = STEP_S) -> None:
+        for _ in range(_TICKS):
+            self.runner.tick()
+            if not self.health.serve() or self.world.driver.is_driving:
+                break
+        job = self.runner.mission.job
+        self.world.advance(duration_s, job.task.id if job else "")
+
+    def sample(self) -> None:
+        self.log.sample(self.runner.mission, self.monitor.state().report(COMMON_QUERY))
+
+    def run(self, progress: Callable[[World], None] | None = None) -> RunResult:
+        sampled_s = -math.inf
+        try:
+            while not self.world.is_over:
+                if self.world.now_s() - sampled_s >= 1.0:
+                    sampled_s = self.world.now_s()
+                    self.sample()
+                    if progress is not None:
+                        progress(self.world)
+                self.step()
+            snapshot = self.runner.snapshot()
+        finally:
+            self.runner.shutdown()
+        return RunResult(self.world, self.log, snapshot, "embedded", self.runner.fault)

@@ -1,0 +1,73 @@
+"""Everything around a simulated robot's tree and health service."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Protocol
+
+from phm_bt.routing.queries import Point
+from phm_bt.sim.crew import SimCrew
+from phm_bt.sim.driver import Driver
+from phm_bt.sim.log import RunLog
+from phm_bt.sim.scenario import Scenario
+from phm_bt.sim.script import Script
+from phm_bt.sim.vehicle import Vehicle
+from phm_bt.tree.decisions import Decision
+from phm_bt.tree.interfaces import Health, Robot
+from phm_bt.tree.queue import TaskQueue
+
+# A robot that stands this long with nothing under way has nothing left to do.
+_QUIET_S = 30.0
+
+
+class HealthInputs(Protocol):
+    """How the world reaches the health service: in the process, or over ROS."""
+
+    def sense(self, time_s: float, position: Point, readings: dict[str, float]) -> None: ...
+
+    def report_failed(self, part: str) -> object: ...
+
+    def record_maintenance(self, parts: tuple[str, ...]) -> object: ...
+
+
+class World:
+    def __init__(
+        self, scenario: Scenario, inputs: HealthInputs, log: RunLog, model_error: float = 0.0
+    ) -> None:
+        self.scenario, self._inputs = scenario, inputs
+        self._note: Callable[[str], None] = lambda text: log.note(self.now_s(), text)
+        self.vehicle = Vehicle(scenario, model_error)
+        self.driver = Driver(scenario.start.position, scenario.model.max_speed_mps)
+        self.tasks = TaskQueue()
+        self.crew = SimCrew(scenario, self.vehicle, inputs.record_maintenance, self._note)
+        self.script = Script(scenario, self.vehicle, self.tasks.submit, self._note)
+        self._active_s = 0.0
+
+    def now_s(self) -> float:
+        return self.vehicle.time_s
+
+    def robot(self, health: Health, record: Callable[[Decision], None]) -> Robot:
+        base = self.scenario.site.base
+        return Robot(self, health, self.driver, self.vehicle, self.tasks, self.crew, base, record)
+
+    @property
+    def is_over(self) -> bool:
+        return self.now_s() - self._active_s >= _QUIET_S or self.is_out_of_time
+
+    @property
+    def is_out_of_time(self) -> bool:
+        return self.now_s() >= self.scenario.max_duration_s
+
+    def advance(self, duration_s: float, task_in_hand: str = "") -> None:
+        vehicle = self.vehicle
+        self.script.advance(task_in_hand)
+        speed_mps = self.driver.advance(duration_s, vehicle.trouble)
+        for part in vehicle.advance(duration_s, self.driver.position(), speed_mps):
+            self._note(f"{part} has failed.")
+            self._inputs.report_failed(part)
+        self.crew.advance()
+        self._inputs.sense(self.now_s(), vehicle.position, vehicle.readings())
+        charging = vehicle.is_docked and self.scenario.model.battery and vehicle.charge < 1.0
+        busy = vehicle.is_busy or self.script.is_busy or self.crew.is_busy
+        if speed_mps > 0.0 or busy or (charging and len(self.tasks)):
+            self._active_s = self.now_s()

@@ -1,0 +1,103 @@
+"""A first-in, first-out source of tasks."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+from phm_bt.errors import InputError
+from phm_bt.tree.interfaces import Task
+
+Ending = Literal["delivered", "refused", "withdrawn", "handed_back"]
+
+MAX_QUEUED = 1_000
+
+
+@dataclass(frozen=True)
+class Outcome:
+    ending: Ending
+    reason: str
+    delivered_kg: float
+    left: Task  # what is still to do, unless it was delivered
+
+
+@dataclass
+class _Entry:
+    task: Task
+    on_end: Callable[[Outcome], None]
+    hand_back: bool
+    delivered_kg: float = 0.0
+    withdrawn: bool = False
+
+
+class TaskQueue:
+    """Use it from the thread that ticks the tree. Each task's `on_end` is called exactly once."""
+
+    def __init__(self) -> None:
+        self._waiting: deque[str] = deque()
+        self._entries: dict[str, _Entry] = {}
+
+    def __len__(self) -> int:
+        """The tasks that have not ended, with the one in hand."""
+        return len(self._entries)
+
+    def submit(
+        self, task: Task, on_end: Callable[[Outcome], None], hand_back: bool = False
+    ) -> None:
+        """With `hand_back`, a task that the robot gives up ends, so that another can take it."""
+        if task.id in self._entries:
+            raise InputError(f"task {task.id} is queued already")
+        if len(self._entries) >= MAX_QUEUED:
+            raise InputError(f"more than the limit of {MAX_QUEUED:,} queued tasks")
+        self._entries[task.id] = _Entry(task, on_end, hand_back)
+        self._waiting.append(task.id)
+
+    def withdraw(self, task_id: str) -> None:
+        """A task in hand ends once the tree has stopped for it."""
+        if task_id in self._waiting:
+            self._waiting.remove(task_id)
+            self._end(task_id, "withdrawn", "Its sender withdrew it.")
+        elif task_id in self._entries:
+            self._entries[task_id].withdrawn = True
+
+    def close(self, reason: str) -> None:
+        """Hands back every task that is waiting."""
+        while self._waiting:
+            self._end(self._waiting.popleft(), "handed_back", reason)
+
+    def take(self) -> Task | None:
+        return self._entries[self._waiting.popleft()].task if self._waiting else None
+
+    def withdrawn(self, task: Task) -> bool:
+        return self._entries[task.id].withdrawn
+
+    def complete(self, task: Task, delivered_kg: float) -> None:
+        entry, left_kg = self._entries[task.id], task.payload_kg - delivered_kg
+        entry.delivered_kg += delivered_kg
+        if left_kg <= 1e-9 * task.payload_kg or not delivered_kg:
+            self._end(task.id, "delivered", "")
+        else:
+            self._queue_again(dataclasses.replace(task, payload_kg=left_kg))
+
+    def give_back(self, task: Task, reason: str) -> None:
+        if self._entries[task.id].hand_back:
+            self._entries[task.id].task = task
+            self._end(task.id, "handed_back", reason)
+        else:
+            self._queue_again(task)
+
+    def refuse(self, task: Task, reason: str) -> None:
+        self._end(task.id, "withdrawn" if self.withdrawn(task) else "refused", reason)
+
+    def _queue_again(self, task: Task) -> None:
+        self._entries[task.id].task = task
+        self._waiting.appendleft(task.id)
+        if self.withdrawn(task):
+            self.withdraw(task.id)
+
+    def _end(self, task_id: str, ending: Ending, reason: str) -> None:
+        entry = self._entries.pop(task_id)
+        entry.on_end(Outcome(ending, reason, entry.delivered_kg, entry.task))
