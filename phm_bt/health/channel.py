@@ -18,10 +18,12 @@ class Channel:
         self._target = math.nan
         self._offset = 0.0
         self._is_new = False
+        self._is_astray = self._has_started = False
 
     def take_over(self, old: Channel) -> None:
         self.expires_s, self.reading, self.predicted = old.expires_s, old.reading, old.predicted
         self._offset, self._is_new = old._offset, math.isfinite(old.reading)
+        self._is_astray, self._has_started = old._is_astray, old._has_started
 
     def observe(self, time_s: float, raw: float) -> None:
         value = raw * self.sensor.scale
@@ -43,13 +45,28 @@ class Channel:
         worst = max if self._high_is_bad else min
         return worst(value for value in candidates if math.isfinite(value))
 
-    def expect(self, target: float) -> None:
-        """Sets the value that the present conditions would settle at."""
+    def expect(self, target: float, is_sound: bool = True) -> None:
+        """Sets the value that the present conditions would settle at.
+
+        It is not sound while it rests on another sensor's pessimistic value. A reading would then
+        look better than its prediction, and flatter every forecast.
+        """
         self._target = target
         if self._time_constant_s == 0.0 or not math.isfinite(self.predicted):
             self.predicted = target
-        if self._is_new and math.isfinite(self.predicted):
-            self._offset, self._is_new = self.reading - self.predicted, False
+        self._is_astray |= not is_sound
+        if not self._is_new or not math.isfinite(self.predicted):
+            return
+        worst, best = (max, min) if self._high_is_bad else (min, max)
+        if is_sound and self._is_astray and self._time_constant_s > 0.0:
+            # The lag has followed guesses, so it starts again from the reading.
+            self.predicted = self.reading - self._offset
+            if not self._has_started:
+                self.predicted = best(self.predicted, target)
+        offset = self.reading - self.predicted
+        self._offset = offset if is_sound else worst(offset, self._offset)
+        self._is_new, self._is_astray = False, not is_sound
+        self._has_started |= is_sound
 
     def settle(self, duration_s: float) -> None:
         """Lags the prediction, so that a motor that is still cooling is not taken for a fault."""

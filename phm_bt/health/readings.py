@@ -74,22 +74,27 @@ class Readings:
         values: dict[str, float] = {}
         corrections: dict[str, Correction] = {}
         unknown = []
+        guessed: set[str] = set()  # unknown, or derived from something that is
         for name, source in self._model.inputs.items():
+            is_sound = source.formula is None or guessed.isdisjoint(source.formula.names)
             channel = self.channels.get(name)
             if channel is None:
                 values[name] = float(source.predict(self._told.get(name, zone.get(name)), values))
                 if not math.isfinite(values[name]):
                     unknown.append(name)
+                if not is_sound:
+                    guessed.add(name)
                 continue
             known = channel.known(time_s)
             if name not in _MEASURED:
-                channel.expect(float(source.predict(zone.get(name), values)))
+                channel.expect(float(source.predict(zone.get(name), values)), is_sound)
             if name not in _MEASURED or (name == PAYLOAD and not known):
                 corrections[name] = channel.correction(time_s)
             value = channel.value(time_s)
             values[name] = max(value, 0.0) if name == PAYLOAD else value
             if not known:
                 unknown.append(name)
+                guessed.add(name)
         return Present(
             values,
             zone,

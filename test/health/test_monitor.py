@@ -175,3 +175,13 @@ def test_an_edited_model_keeps_wear_and_readings():
     monitor.replace_model(model_from(HEATED.replace("laser", "camera")))
     assert monitor.state().ages_h() == pytest.approx({"bearing": 6000.01, "camera": 0.0}, abs=1e-9)
     assert "temperature" not in monitor.state().report().unknown
+
+
+@pytest.mark.parametrize("silent_from_s", [0, 30])
+def test_a_guess_at_the_speed_never_makes_a_motor_look_cool(silent_from_s):
+    monitor = HealthMonitor(model_from(MOTOR))
+    for time_s in range(120):
+        if not silent_from_s <= time_s < silent_from_s + 60:
+            monitor.observe_motion(time_s, None, 0.0)
+        monitor.observe(time_s, "motor", 25.0)
+        assert monitor.state().predict({"speed": 1.0})["motor"] == pytest.approx(65.0)
