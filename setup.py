@@ -4,8 +4,10 @@ from pathlib import Path
 
 from setuptools import find_packages, setup
 
+# `colcon build --symlink-install` runs this file through a link, in a folder that lacks the rest.
+README = Path(__file__).resolve().with_name("README.md")
 # These folders sit at the root, where users look for them, and are installed inside the package.
-DATA_FOLDERS = ["trees", "models", "worlds", "interfaces"]
+DATA_FOLDERS = [name for name in ("trees", "models", "worlds", "interfaces") if Path(name).is_dir()]
 ROS_WHEELS = [
     line for line in Path("phm_bt/ros/wheels.txt").read_text().splitlines() if line[0] != "#"
 ]
@@ -14,7 +16,7 @@ setup(
     name="phm_bt",
     version="0.1.0",
     description="Lets a ROS 2 robot act on its own health: reliability, remaining life and PoTC.",
-    long_description=Path("README.md").read_text(encoding="utf-8"),
+    long_description=README.read_text(encoding="utf-8"),
     long_description_content_type="text/markdown",
     license="Apache-2.0",
     python_requires=">=3.10",
@@ -24,7 +26,6 @@ setup(
         *(f"phm_bt.data.{folder}" for folder in DATA_FOLDERS),
     ],
     package_dir={
-        "phm_bt": "phm_bt",
         "phm_bt_behaviours": "behaviours",
         **{f"phm_bt.data.{folder}": folder for folder in DATA_FOLDERS},
     },
@@ -35,6 +36,7 @@ setup(
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/phm_bt"]),
         ("share/phm_bt", ["package.xml"]),
+        ("share/phm_bt/hook", ["resource/commands.dsv"]),  # puts phm-bt on a workspace's PATH
         ("share/phm_bt/launch", sorted(str(path) for path in Path("launch").glob("*.*"))),
     ],
     install_requires=[
@@ -74,7 +76,9 @@ setup(
     entry_points={
         "console_scripts": [
             "phm-bt = phm_bt.cli.main:main",
+            "health_tree = phm_bt.ros.executables:health_tree",
             "reliability_server = phm_bt.ros.executables:reliability_server",
+            "fleet_dispatcher = phm_bt.ros.executables:fleet_dispatcher",
             "simulated_robot = phm_bt.ros.executables:simulated_robot",
         ],
         "phm_bt.behaviours": ["phm_bt = phm_bt_behaviours"],

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -52,8 +53,13 @@ def weighed(options: Sequence[Option], chosen: Option | None) -> tuple[Weighed, 
 
 
 def worst_parts(report: HealthReport) -> tuple[str, ...]:
-    """Those that have failed, or else those with at least half the top part's share of the risk."""
+    """Those that have failed, or else the wearing ones with at least half the top one's risk."""
     if failed := tuple(part.name for part in report.parts if part.failed):
         return failed
-    top_share = max((part.risk_share for part in report.parts), default=0.0)
-    return tuple(part.name for part in report.parts if part.risk_share >= top_share / 2 > 0.0)
+    # At a constant hazard these two multiply to ln 2, and a new part would be no better.
+    wearing = [
+        p for p in report.parts if p.hazard_per_hour * p.median_life_hours < 0.99 * math.log(2)
+    ]
+    parts = [part for part in wearing if part.risk_share > 0.01] or report.parts
+    top_share = max((part.risk_share for part in parts), default=0.0)
+    return tuple(part.name for part in parts if part.risk_share >= top_share / 2 > 0.0)

@@ -13,6 +13,14 @@ def reliability_server() -> None:
     _run("server")
 
 
+def health_tree() -> None:
+    _run("nav2.health_tree")
+
+
+def fleet_dispatcher() -> None:
+    _run("fleet")
+
+
 def simulated_robot() -> None:
     _run("sim_robot")
 

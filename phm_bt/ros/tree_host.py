@@ -15,7 +15,6 @@ from std_srvs.srv import Trigger
 
 from phm_bt.errors import InputError
 from phm_bt.files.text import FilePath
-from phm_bt.ros.client import HealthClient
 from phm_bt.ros.diagnostics import ERROR, OK, WARN, diagnostics
 from phm_bt.ros.health_messages import flat
 from phm_bt.ros.nodes import LATCHED, RECORDS, now_s, parameter
@@ -23,7 +22,7 @@ from phm_bt.ros.task_server import TaskServer
 from phm_bt.ros.tree_messages import decision_to_msg, nodes_to_msg, or_nan
 from phm_bt.routing.queries import Point
 from phm_bt.tree.decisions import Decision
-from phm_bt.tree.interfaces import Cargo, Crew, Navigator, Robot
+from phm_bt.tree.interfaces import Cargo, Crew, Health, Navigator, Robot
 from phm_bt.tree.queue import TaskQueue
 from phm_bt.tree.runner import TreeRunner
 
@@ -42,7 +41,7 @@ class TreeHost:
         node: Node,
         tree: FilePath,
         *,
-        health: HealthClient,
+        health: Health,
         navigator: Navigator,
         cargo: Cargo,
         base: Point | None,
@@ -123,13 +122,12 @@ class TreeHost:
         runner, mission, snapshot = self.runner, self.runner.mission, self.runner.snapshot()
         job, refusal = mission.job, str(runner.reload_error or "")
         legs = job.route.remaining() if job and job.route else []
-        waits = any(node.tag == "NextTask" and node.status == "running" for node in snapshot.walk())
         status = msg.TreeStatus(
             time_s=self.now_s(),
             tree_file=str(runner.path.resolve()),
             fault=runner.fault,
             reload_error=refusal,
-            ready=waits and not len(self.tasks),
+            ready=runner.is_waiting_for_task and not len(self.tasks),
             task=job.task.id if job else "",
             tasks=len(self.tasks),
             position=flat(mission.robot.navigator.position() or ()),

@@ -86,6 +86,7 @@ class TrueWear:
         self.age_h: Floats = np.array([ages_h[name] for name in self._names], float)
         self.life_h: Floats = np.array([self._draw(i, age) for i, age in enumerate(self.age_h)])
         self.failed = np.zeros(len(parts), np.bool_)
+        self._past_hazard = -sum(map(self._hazard, range(len(parts))))
         self._settle()
 
     def advance(self, values: Mapping[str, float], duration_h: float) -> list[str]:
@@ -105,12 +106,22 @@ class TrueWear:
 
     def renew(self, names: Iterable[str]) -> None:
         for index in self._model.part_indices(names):
+            self._past_hazard += self._hazard(index)
             self.age_h[index], self.life_h[index] = 0.0, self._draw(index, 0.0)
             self.failed[index] = False
         self._settle()
 
     def failed_parts(self) -> list[str]:
         return [self._names[index] for index in np.flatnonzero(self.failed)]
+
+    def expected_failures(self) -> float:
+        """The true hazard that its parts have run. It has the mean of the count, and less noise."""
+        return self._past_hazard + sum(map(self._hazard, range(len(self._names))))
+
+    def _hazard(self, index: int) -> float:
+        return float(
+            self._laws[index].cumulative_hazard(min(self.age_h[index], self.life_h[index]))
+        )
 
     def _draw(self, index: int, age_h: float) -> float:
         uniform = 1.0 - self._draws[index].random(1)

@@ -15,6 +15,7 @@ from phm_bt.tree.route import Route
 
 #: The first stop of a task that was given back while its payload was on the robot.
 ON_BOARD = "on board"
+SCATTERED = " and elsewhere"  # ends the name of a first stop that holds only part of the payload
 
 
 @dataclass(frozen=True)

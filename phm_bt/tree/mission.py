@@ -13,7 +13,7 @@ from phm_bt.health.reports import HealthQuery, HealthReport
 from phm_bt.routing.queries import Option, Point
 from phm_bt.tree.decisions import Action, Check, Decision
 from phm_bt.tree.interfaces import Robot, Stop, Task
-from phm_bt.tree.job import ON_BOARD, Cause, Job
+from phm_bt.tree.job import ON_BOARD, SCATTERED, Cause, Job
 from phm_bt.tree.replies import Feed, Reply
 from phm_bt.tree.route import Route
 
@@ -126,7 +126,7 @@ class Mission:
             reason += f" {job.loaded_kg:g} kg of it is still on board."
         self.decide("refuse", reason, **details)
         self._release(job)
-        self.robot.tasks.refuse(job.task, reason)
+        self.robot.tasks.refuse(self._left_of(job), reason)
 
     def close_if_over(self) -> bool:
         """Ends the task in hand if it has been delivered or withdrawn."""
@@ -141,18 +141,23 @@ class Mission:
 
     def give_back(self, job: Job, reason: str) -> None:
         """Queues what is left of the task, starting from where its payload now is."""
-        task, position = job.task, self.robot.navigator.position()
-        stops = job.stops_left or job.stops[-1:]
-        if 0.0 < (aside_kg := job.loaded_kg or job.payload_kg) < task.payload_kg:
-            # A task has one first stop, so it cannot name both places.
-            stops = task.stops
+        if 0.0 < (aside_kg := job.loaded_kg or job.payload_kg) < job.task.payload_kg:
             place = ON_BOARD if job.loaded_kg else f"at {job.stops[0].name}"
             reason += f" {aside_kg:g} kg of it is {place}."
-        elif job.loaded_kg > 0.0:
-            stops = (Stop(ON_BOARD, position or job.stops[0].position), *stops)
         self._release(job)
         self.given_back_s = self.now_s
-        self.robot.tasks.give_back(dataclasses.replace(task, stops=stops), reason)
+        self.robot.tasks.give_back(self._left_of(job), reason)
+
+    def _left_of(self, job: Job) -> Task:
+        task, stops = job.task, job.stops_left or job.stops[-1:]
+        if 0.0 < (job.loaded_kg or job.payload_kg) < task.payload_kg:
+            # A task has one first stop, so it cannot name both places.
+            first = dataclasses.replace(task.stops[0], name=f"{task.stops[0].name}{SCATTERED}")
+            return dataclasses.replace(task, stops=(first, *task.stops[1:]))
+        if job.loaded_kg > 0.0:
+            position = self.robot.navigator.position()
+            stops = (Stop(ON_BOARD, position or job.stops[0].position), *stops)
+        return dataclasses.replace(task, stops=stops)
 
     def decide(self, action: Action, reason: str, once: Hashable = None, **details: Any) -> bool:
         """Records a decision. One with a `once` key is not repeated before `made_progress`."""

@@ -90,7 +90,12 @@ class TaskQueue:
             self._queue_again(task)
 
     def refuse(self, task: Task, reason: str) -> None:
+        self._entries[task.id].task = task
         self._end(task.id, "withdrawn" if self.withdrawn(task) else "refused", reason)
+
+    def finish(self, outcome: Outcome) -> None:
+        """Ends a task that was taken and passed on to other robots."""
+        self._entries.pop(outcome.left.id).on_end(outcome)
 
     def _queue_again(self, task: Task) -> None:
         self._entries[task.id].task = task

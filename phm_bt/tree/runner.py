@@ -97,6 +97,14 @@ class TreeRunner:
         self.reload()
         return True
 
+    @property
+    def is_waiting_for_task(self) -> bool:
+        tip = self.root.tip()
+        waits = (
+            tip is not None and type(tip).__name__ == "NextTask" and tip.status is Status.RUNNING
+        )
+        return waits and self.mission.job is None
+
     def snapshot(self) -> NodeSnapshot:
         return snapshot_of(self.spec.root, self.root)
 

@@ -1,0 +1,1 @@
+"""Evidence from many simulated lifetimes: campaigns, threshold sweeps, calibration, fleets."""

@@ -1,0 +1,54 @@
+"""`phm-bt fleet`: least-risk against nearest-robot dispatch, in the built-in simulator."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from phm_bt import shipped
+from phm_bt.campaign.fleet import RULES, make_fleet, run_fleet
+from phm_bt.campaign.lifetime import Settings
+from phm_bt.cli import lifetimes
+from phm_bt.cli.lifetimes import ACCELERATION, COUNT, option
+from phm_bt.cli.options import POSITIVE, echo_json, echo_table
+from phm_bt.health.loader import load_model
+from phm_bt.routing.site import load_site
+
+_FIGURES = {
+    "delivered": "Delivered",
+    "not_delivered": "Not delivered",
+    "breakdowns": "Breakdowns",
+    "expected_failures": "Expected part failures",
+    "parts": "Parts used",
+    "distance_m": "Distance, m",
+    "mean_lead_time_s": "From order to delivery, s",
+}
+
+
+@click.command("fleet")
+@lifetimes.world_options
+@lifetimes.tree_option
+@option("--robots", 50, COUNT, "The size of the fleet.")
+@option("--orders", 500, COUNT, "Orders for the whole fleet.")
+@option("--orders-per-robot-hour", 50.0, POSITIVE, "How busy the fleet is.")
+@option("--wear-acceleration", Settings.wear_acceleration, ACCELERATION, "Hours of wear an hour.")
+def command(robots: int, orders: int, seed: int, wear_acceleration: float, **options: Any) -> None:
+    """Give the same orders to the same fleet of unevenly worn robots, under each dispatch rule."""
+    model, site = load_model(options["model"]), load_site(options["site"])
+    tree, settings = shipped.resolve("tree", options["tree"]), Settings(orders, wear_acceleration)
+    interval_s, rules = 3600.0 / options["orders_per_robot_hour"] / robots, {}
+    for rule in RULES:
+        with lifetimes.progress_bar(rule) as show:
+            members = make_fleet(model, site, tree, robots, settings, seed)
+            rules[rule] = run_fleet(members, rule, orders, interval_s, seed, show)
+    if options["as_json"]:
+        about = {"simulated": True, "robots": robots, "orders": orders, "seed": seed}
+        echo_json({**about, "wear_acceleration": wear_acceleration, "rules": rules})
+        return
+    rows = [
+        [title, *(f"{each[key] or 0:,.1f}".removesuffix(".0") for each in rules.values())]
+        for key, title in _FIGURES.items()
+    ]
+    echo_table(["", *rules], rows)
+    click.echo(f"\nThis is simulation, with wear accelerated {wear_acceleration:,g} times.")

@@ -1,0 +1,144 @@
+"""What the commands that simulate many lifetimes share."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+from matplotlib.figure import Figure
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
+
+from phm_bt.campaign.bundle import Bundle
+from phm_bt.campaign.lifetime import Settings
+from phm_bt.campaign.orders import draw_orders
+from phm_bt.campaign.plots import TITLES, save_page
+from phm_bt.campaign.workers import Workers
+from phm_bt.cli.options import NOT_NEGATIVE, Number, echo_json, echo_table, json_option
+from phm_bt.files.plain import plain
+from phm_bt.files.text import write_atomically
+from phm_bt.health.loader import load_model
+from phm_bt.routing.advisor import Advisor
+from phm_bt.routing.site import BASE, load_site
+
+Decorator = Callable[[Any], Any]
+
+COUNT = click.IntRange(min=1)
+ACCELERATION = Number(min=1.0, max=1e7)
+
+
+def option(name: str, default: Any, kind: Any, meaning: str) -> Decorator:
+    return click.option(name, default=default, type=kind, show_default=True, help=meaning)
+
+
+def together(*decorators: Decorator) -> Decorator:
+    def apply(function: Any) -> Any:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return apply
+
+
+def out_option(command: str) -> Decorator:
+    folder = click.Path(file_okay=False, path_type=Path)
+    return option("--out", f"out/{command}", folder, "The folder for the results.")
+
+
+world_options = together(
+    option("--model", "atv", str, "A model file, or a shipped model."),
+    option("--site", "smart_factory", str, "A site with a base and stations."),
+    option("--seed", 0, click.IntRange(min=0), "The first seed."),
+    json_option,
+)
+tree_option = option("--tree", "atv", str, "The tree under test.")
+lifetime_options = together(
+    tree_option,
+    option("--robots", 10, COUNT, "Lifetimes for each policy."),
+    option("--orders", Settings.orders, COUNT, "Orders in a lifetime."),
+    option(
+        "--wear-acceleration", Settings.wear_acceleration, ACCELERATION, "Hours of wear an hour."
+    ),
+    option(
+        "--model-error", Settings.model_error, Number(0.0, 0.9), "How far off the truth may be."
+    ),
+    option("--repair-h", Settings.repair_h, NOT_NEGATIVE, "Real hours lost to a breakdown."),
+    option("--service-h", Settings.service_h, NOT_NEGATIVE, "Real hours lost to a service."),
+    click.option("--processes", type=COUNT, help="Local workers.  [default: one a core]"),
+    click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler, in place of those."),
+)
+
+
+@contextlib.contextmanager
+def progress_bar(what: str) -> Iterator[Callable[[int, int], None]]:
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(*columns, console=Console(stderr=True)) as bar:
+        task = bar.add_task(what, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+@contextlib.contextmanager
+def prepared(options: Mapping[str, Any]) -> Iterator[tuple[Bundle, Settings, range, Workers]]:
+    """Bad input is refused here, before any worker starts."""
+    model, site = load_model(options["model"]), load_site(options["site"])
+    draw_orders(model, site, 0, 0)
+    advisor = Advisor(site)
+    for station in site.stations.values():
+        advisor.shortest(model.radius_m, station, site.place(BASE))
+        advisor.shortest(model.radius_m, site.place(BASE), station)
+    for warning in site.unfelt(model):
+        click.echo(f"Warning: {warning}", err=True)
+    bundle = Bundle.pack(options["model"], options["site"], options["tree"])
+    settings = Settings(**{name: options[name] for name in Settings.__dataclass_fields__})
+    seeds = range(options["seed"], options["seed"] + options["robots"])
+    options["out"].mkdir(parents=True, exist_ok=True)
+    journal, pool = options["out"] / "lifetimes.jsonl", (options["processes"], options["scheduler"])
+    with progress_bar("Lifetimes") as progress, Workers(journal, *pool, progress) as workers:
+        yield bundle, settings, seeds, workers
+
+
+def interval(row: Mapping[str, Any], key: str, spec: str = ".1f") -> str:
+    low, high = row[f"{key}_95"]
+    return f"{row[key]:{spec}} ({low:{spec}}–{high:{spec}})"
+
+
+def rates_table(first: str, rows: Mapping[str, Mapping[str, Any]]) -> list[list[str]]:
+    body = [[name, *(interval(row, key) for key in TITLES)] for name, row in rows.items()]
+    return [[first, *TITLES.values()], *body]
+
+
+def simulation_note(result: Mapping[str, Any]) -> str:
+    factor = f"{result['wear_acceleration']:,g}"
+    return (
+        f"This is simulation, with wear accelerated {factor} times: a real robot's breakdowns and "
+        f"parts per delivery would be {factor} times fewer. Brackets are 95% intervals."
+    )
+
+
+def publish(
+    name: str,
+    options: Mapping[str, Any],
+    result: Mapping[str, Any],
+    figure: Figure,
+    table: Sequence[Sequence[str]],
+    notes: Sequence[str],
+) -> None:
+    """Writes NAME.json, .html and .png, and prints the result."""
+    page = options["out"] / f"{name}.html"
+    page.parent.mkdir(parents=True, exist_ok=True)
+    result = {key: str(options[key]) for key in ("model", "site", "tree") if key in options} | {
+        **result
+    }
+    write_atomically(page.with_suffix(".json"), json.dumps(plain(result), indent=1).encode())
+    save_page(
+        page, f"{name.capitalize()}: {options['model']} on {options['site']}", figure, table, notes
+    )
+    if options["as_json"]:
+        echo_json(result)
+    else:
+        echo_table(table[0], table[1:])
+        click.echo("\n".join(["", *notes, f"Plots: {page}"]))
