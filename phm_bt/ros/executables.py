@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib
+import importlib.util
 import sys
 
 from phm_bt.errors import PhmError
@@ -14,6 +15,9 @@ def reliability_server() -> None:
 
 
 def health_tree() -> None:
+    if importlib.util.find_spec("nav2_simple_commander") is None:
+        print("Error: health_tree needs Nav2. Source a ROS 2 install that has it.", file=sys.stderr)
+        sys.exit(2)
     _run("nav2.health_tree")
 
 

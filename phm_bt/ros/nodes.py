@@ -29,7 +29,9 @@ REQUESTS = QoSProfile(depth=500)
 
 
 @contextlib.contextmanager
-def running(name: str) -> Iterator[tuple[Node, SingleThreadedExecutor, threading.Event]]:
+def running(
+    name: str, make_node: Callable[[str], Node] = rclpy.create_node
+) -> Iterator[tuple[Node, SingleThreadedExecutor, threading.Event]]:
     """A node, its executor, and a flag that SIGINT and SIGTERM set.
 
     rclpy's own handlers end the context at once, after which no goal could be cancelled.
@@ -38,7 +40,7 @@ def running(name: str) -> Iterator[tuple[Node, SingleThreadedExecutor, threading
     stopping = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stopping.set())
-    node, executor = rclpy.create_node(name), SingleThreadedExecutor()
+    node, executor = make_node(name), SingleThreadedExecutor()
     executor.add_node(node)
     try:
         yield node, executor, stopping

@@ -1,0 +1,47 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!--
+  The tree that Nav2's bt_navigator runs for each drive. Passed vias are removed on every tick. If
+  that happened only before each plan, a via could be missed, and the robot would turn back for it.
+-->
+<root BTCPP_format="4" main_tree_to_execute="ThroughVias">
+  <BehaviorTree ID="ThroughVias">
+    <RecoveryNode name="Drive or recover" number_of_retries="6">
+      <PipelineSequence name="Plan while driving">
+        <ControllerSelector selected_controller="{controller}" default_controller="FollowPath" topic_name="controller_selector"/>
+        <PlannerSelector selected_planner="{planner}" default_planner="GridBased" topic_name="planner_selector"/>
+        <RemovePassedGoals input_goals="{goals}" output_goals="{goals}" radius="1.0"/>
+        <RateController hz="0.5">
+          <RecoveryNode name="Plan" number_of_retries="1">
+            <ComputePathThroughPoses goals="{goals}" path="{path}" planner_id="{planner}" error_code_id="{compute_path_error_code}"/>
+            <Sequence>
+              <WouldAPlannerRecoveryHelp error_code="{compute_path_error_code}"/>
+              <ClearEntireCostmap name="Clear to plan" service_name="global_costmap/clear_entirely_global_costmap"/>
+            </Sequence>
+          </RecoveryNode>
+        </RateController>
+        <RecoveryNode name="Follow" number_of_retries="1">
+          <FollowPath path="{path}" controller_id="{controller}" error_code_id="{follow_path_error_code}"/>
+          <Sequence>
+            <WouldAControllerRecoveryHelp error_code="{follow_path_error_code}"/>
+            <ClearEntireCostmap name="Clear to follow" service_name="local_costmap/clear_entirely_local_costmap"/>
+          </Sequence>
+        </RecoveryNode>
+      </PipelineSequence>
+      <Sequence name="Recover">
+        <Fallback>
+          <WouldAControllerRecoveryHelp error_code="{follow_path_error_code}"/>
+          <WouldAPlannerRecoveryHelp error_code="{compute_path_error_code}"/>
+        </Fallback>
+        <RoundRobin name="One remedy each time">
+          <Sequence name="Clear both costmaps">
+            <ClearEntireCostmap name="Clear near" service_name="local_costmap/clear_entirely_local_costmap"/>
+            <ClearEntireCostmap name="Clear far" service_name="global_costmap/clear_entirely_global_costmap"/>
+          </Sequence>
+          <Spin spin_dist="1.57" error_code_id="{spin_error_code}"/>
+          <Wait wait_duration="5.0"/>
+          <BackUp backup_dist="0.3" backup_speed="0.15" error_code_id="{backup_error_code}"/>
+        </RoundRobin>
+      </Sequence>
+    </RecoveryNode>
+  </BehaviorTree>
+</root>

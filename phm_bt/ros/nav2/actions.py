@@ -1,0 +1,65 @@
+"""An rclpy action client as a GoalOwner sees it."""
+
+from __future__ import annotations
+
+import uuid
+from collections.abc import Callable
+from typing import Any
+
+from action_msgs.msg import GoalStatus
+from rclpy.action.client import ClientGoalHandle
+from unique_identifier_msgs.msg import UUID
+
+from phm_bt.ros.nav2.goals import Goal
+
+
+class ActionLink:
+    """`explain` says why a goal was aborted, from its result."""
+
+    def __init__(self, client: Any, name: str, explain: Callable[[Any], str]) -> None:
+        self.client, self.name, self.explain = client, name, explain
+
+    def is_ready(self) -> bool:
+        return bool(self.client.server_is_ready())
+
+    def send(self, goal: Goal) -> _Sent:
+        return _Sent(self, goal)
+
+
+class _Sent:
+    def __init__(self, link: ActionLink, goal: Goal) -> None:
+        self._link, self._goal = link, goal
+        goal_id = UUID(uuid=list(uuid.uuid4().bytes))
+        # With a handle of our own, the goal can be cancelled even if its acceptance is lost.
+        self._handle = ClientGoalHandle(link.client, goal_id, None)
+        self._result: Any = None
+        link.client.send_goal_async(
+            goal.request, lambda message: goal.on_feedback(message.feedback), goal_id
+        ).add_done_callback(self._answered)
+
+    def cancel(self) -> None:
+        self._handle.cancel_goal_async()
+
+    def forget(self) -> None:
+        if self._result is not None:
+            self._result.cancel()
+
+    def _answered(self, answer: Any) -> None:
+        if not answer.result().accepted:
+            self._goal.on_rejected()
+            return
+        self._result = self._handle.get_result_async()
+        self._result.add_done_callback(self._ended)
+        self._goal.on_accepted()
+
+    def _ended(self, answer: Any) -> None:
+        if answer.cancelled():
+            return
+        status, result = answer.result().status, answer.result().result
+        if status == GoalStatus.STATUS_SUCCEEDED:
+            self._goal.on_result(result)
+        elif status == GoalStatus.STATUS_CANCELED:
+            self._goal.on_result(result, "it was cancelled from outside the tree")
+        else:
+            why = self._link.explain(result) or "it gave no reason"
+            self._goal.on_result(result, f"{self._link.name} aborted the goal: {why}")

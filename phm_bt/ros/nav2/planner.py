@@ -1,0 +1,66 @@
+"""Asks Nav2's planner for one path at a time."""
+
+from __future__ import annotations
+
+import math
+from concurrent.futures import Future
+
+import numpy as np
+from nav2_msgs.action import ComputePathToPose
+
+from phm_bt.errors import PhmError
+from phm_bt.ros.nav2.commander import error_name, path_from_msg, pose_to_msg
+from phm_bt.ros.nav2.futures import Steps, run_steps
+from phm_bt.ros.nav2.goals import GoalFailed, GoalOwner
+from phm_bt.ros.nav2.vias import Pose, heading_rad
+from phm_bt.routing.queries import Point, Polyline, RouteError, RouteFault
+
+_FAULTS = {
+    "START_OUTSIDE_MAP": RouteFault.START_OFF_MAP,
+    "START_OCCUPIED": RouteFault.START_BLOCKED,
+    "GOAL_OUTSIDE_MAP": RouteFault.GOAL_OFF_MAP,
+    "GOAL_OCCUPIED": RouteFault.GOAL_BLOCKED,
+    "NO_VALID_PATH": RouteFault.UNREACHABLE,
+}
+_SAME_PLACE_M = 0.05
+
+
+class Planner:
+    """It uses ComputePathToPose, which a drive through poses does not, so neither pre-empts."""
+
+    def __init__(self, owner: GoalOwner, frame: str, planner_id: str, tolerance_m: float) -> None:
+        self._owner, self._frame = owner, frame
+        self._planner_id, self._tolerance_m = planner_id, tolerance_m
+
+    def find_path(self, start: Point, goal: Point) -> Future[Polyline]:
+        return run_steps(self._find(start, goal))
+
+    def _find(self, start: Point, goal: Point) -> Steps[Polyline]:
+        if math.dist(start, goal) < _SAME_PLACE_M:
+            return np.array([start, goal])
+        yaw_rad, way = heading_rad(start, goal), f"from {_place(start)} to {_place(goal)}"
+        request = ComputePathToPose.Goal(
+            start=pose_to_msg(Pose(*start, yaw_rad), self._frame),
+            goal=pose_to_msg(Pose(*goal, yaw_rad), self._frame),
+            planner_id=self._planner_id,
+            use_start=True,
+        )
+        try:
+            result = yield self._owner.submit(request, self._owner.timeout_s).future
+        except GoalFailed as error:
+            if fault := _FAULTS.get(error_name(error.result)):
+                raise RouteError(fault, f"Nav2 found no path {way}") from None
+            raise
+        if (frame := result.path.header.frame_id) != self._frame:
+            raise PhmError(f"Nav2 plans in the frame '{frame}', but map_frame is '{self._frame}'")
+        path = path_from_msg(result.path)
+        # When two clients ask at once, the server can give one the other's path.
+        if not len(path) or not math.dist(path[0], start) <= self._tolerance_m:
+            raise PhmError(f"Nav2 was asked for a path {way}, and gave another")
+        if not (short_m := math.dist(path[-1], goal)) <= self._tolerance_m:
+            raise RouteError(RouteFault.UNREACHABLE, f"Nav2's path {way} is {short_m:.1f} m short")
+        return path
+
+
+def _place(point: Point) -> str:
+    return f"({point[0]:.2f}, {point[1]:.2f})"
