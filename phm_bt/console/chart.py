@@ -1,0 +1,150 @@
+"""Line charts as SVG, for the run report and the console."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from markupsafe import Markup
+from numpy.typing import NDArray
+
+from phm_bt.console.markup import points, svg, tag
+
+Floats = NDArray[np.float64]
+Values = Sequence[float | None]
+
+_LEFT, _RIGHT, _TOP, _BOTTOM = 96, 26, 24, 42
+_TIME_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 43200, 86400)
+_DECADES = 9  # below these, a risk that falls to nothing would flatten the rest
+
+
+@dataclass(frozen=True)
+class Axis:
+    label: str  # with its unit
+    log: bool = False
+    is_time: bool = False  # in seconds, so that ticks fall on whole minutes
+    show: Callable[[float], str] | None = None
+
+
+class _Scale:
+    def __init__(self, axis: Axis, values: Floats, start: float, end: float, snug: bool) -> None:
+        self._log, self._start, self._end = axis.log, start, end
+        low, high = float(values.min()), float(values.max())
+        if axis.log:
+            high = math.ceil(math.log10(high) + 0.05)
+            low = max(math.floor(math.log10(low)), high - _DECADES)
+            self._low, self._high = low, high
+            ticks = [10.0**power for power in range(high, low - 1, -1 - (high - low) // 7)]
+            self.ticks = [(tick, (axis.show or "{:g}".format)(tick)) for tick in ticks]
+            return
+        if high - low <= 1e-13 * abs(high):
+            # A steady probability must not get an axis that runs past 1.
+            pad = 1.0 if snug else min(abs(high) * 0.05, abs(1.0 - high) or 1e-3) or 1.0
+            low, high = low - pad * (not snug), high + pad * (high != 1.0 or snug)
+        step = _step((high - low) / 5, axis.is_time)
+        if not snug:
+            low, high = math.floor(low / step) * step, math.ceil(high / step) * step
+        self._low, self._high = low, high
+        decimals = max(0, -math.floor(math.log10(step) + 1e-9))
+        plain = "{:.3g}" if not 1e-4 < max(abs(low), abs(high)) < 1e9 else f"{{:,.{decimals}f}}"
+        numbers = range(math.ceil(low / step - 1e-6), math.floor(high / step + 1e-6) + 1)
+        self.ticks = [(n * step, (axis.show or plain.format)(n * step)) for n in numbers]
+
+    def __call__(self, value: Any) -> Any:
+        share = ((np.log10(value) if self._log else value) - self._low) / (self._high - self._low)
+        return self._start + np.clip(share, 0.0, 1.0) * (self._end - self._start)
+
+
+def line_chart(
+    x_axis: Axis,
+    y_axis: Axis,
+    x: Sequence[float],
+    y: Values,
+    *,
+    limit: Values = (),
+    marks: Sequence[tuple[float, str, str]] = (),
+    size: tuple[int, int] = (560, 230),
+) -> Markup:
+    """A value of None leaves a gap. Each mark is an x, a short label and a CSS class."""
+    xs, ys, limits = np.array(x, float), _usable(y, y_axis), _usable(limit, y_axis)
+    if np.isnan(ys).all():
+        return tag("p", f"{y_axis.label}: nothing to plot.", class_="empty")
+    width, height = size
+    right, bottom, both = width - _RIGHT, height - _BOTTOM, np.concatenate([ys, limits])
+    to_x = _Scale(x_axis, xs, _LEFT, right, snug=True)
+    to_y = _Scale(y_axis, both[~np.isnan(both)], bottom, _TOP, snug=False)
+    shapes = []
+    for value, text in to_y.ticks:
+        at = float(to_y(value))
+        shapes.append(tag("line", x1=_LEFT, x2=right, y1=at, y2=at, class_="grid"))
+        shapes.append(tag("text", text, x=_LEFT - 6, y=at + 4, text_anchor="end"))
+    for value, text in to_x.ticks:
+        at = float(to_x(value))
+        shapes.append(tag("line", x1=at, x2=at, y1=bottom, y2=bottom + 4, class_="axis"))
+        shapes.append(tag("text", text, x=at, y=bottom + 17, text_anchor="middle"))
+    shapes += [
+        tag("line", x1=_LEFT, x2=right, y1=bottom, y2=bottom, class_="axis"),
+        tag("text", y_axis.label, x=2, y=12, class_="label"),
+        tag("text", x_axis.label, x=(_LEFT + right) / 2, y=height - 5, text_anchor="middle"),
+        *_marks([(float(to_x(at)), text, kind) for at, text, kind in marks], bottom),
+        *_lines(to_x(xs), to_y(ys), "series"),
+    ]
+    if not np.isnan(limits).all():
+        last = float(to_y(limits[~np.isnan(limits)][-1]))
+        shapes += _lines(to_x(xs), to_y(limits), "limit")
+        shapes.append(tag("text", "limit", x=right, y=last - 5, text_anchor="end", class_="limit"))
+    return svg(width, height, f"{y_axis.label} against {x_axis.label}", "chart", *shapes)
+
+
+def short_odds(risk: float) -> str:
+    """A power of ten, short enough for a tick."""
+    if risk >= 1.0:
+        return "certain" if risk == 1.0 else ""
+    for size, name in ((1e9, " billion"), (1e6, " million"), (1.0, "")):
+        if size <= round(1.0 / risk) < 1e12:
+            return f"1 in {1.0 / risk / size:,.0f}{name}"
+    return f"{risk:.0e}"
+
+
+def _usable(values: Values, axis: Axis) -> Floats:
+    array = np.array(values, float)
+    return np.where(np.isfinite(array) & ((array > 1e-300) | (not axis.log)), array, np.nan)
+
+
+def _step(least: float, is_time: bool) -> float:
+    if is_time and least <= _TIME_STEPS_S[-1]:
+        return next(step for step in _TIME_STEPS_S if step >= least)
+    unit = _TIME_STEPS_S[-1] if is_time else 1.0
+    power = unit * 10.0 ** math.floor(math.log10(least / unit))
+    return float(next(power * n for n in (1, 2, 5, 10, 20) if power * n >= least))
+
+
+def _lines(xs: Floats, ys: Floats, kind: str) -> list[Markup]:
+    """Of the points in one column of pixels, only the ends and the extremes are drawn."""
+    known = np.flatnonzero(~np.isnan(ys))
+    lines = []
+    for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1):
+        kept: list[int] = []
+        for column in np.split(run, np.flatnonzero(np.diff(xs[run].astype(int))) + 1):
+            if len(column) > 4:
+                column = column[sorted({0, len(column) - 1, *ys[column].argsort()[[0, -1]]})]
+            kept.extend(column)
+        kept += kept[-1:]  # so that a lone point shows as a dot
+        lines.append(f"M{points(zip(xs[kept], ys[kept], strict=True))}")
+    return [tag("path", d="".join(lines), class_=kind)]
+
+
+def _marks(marks: list[tuple[float, str, str]], bottom: float) -> list[Markup]:
+    shapes, row, before = [], 0, -math.inf
+    for at, text, kind in marks:
+        row, before = (row + 1) % 4 if at - before < 16 else 0, at
+        y = bottom - 10.0 - 17 * row
+        line = tag("line", x1=at, x2=at, y1=_TOP, y2=y)
+        number = tag("text", text, x=at, y=y + 3.5)
+        shapes.append(
+            tag("g", line, tag("circle", cx=at, cy=y, r=8), number, class_=f"mark {kind}")
+        )
+    return shapes
