@@ -26,8 +26,12 @@ class RefuseTask(Action):
     max_failed_drives = ports.integer(
         "Failed drives in a row that are put down to tasks.", 2, low=0
     )
+    grace_s = ports.number(
+        "After a failed drive, the time that gates get to find a fault.", 2.5, unit="s", low=0
+    )
 
     def initialise(self) -> None:
+        self._started_s = self.mission.now_s
         self._kept_since_s: float | None = None
 
     def update(self) -> Status:
@@ -41,6 +45,9 @@ class RefuseTask(Action):
         if self._kept_since_s is None:
             cause = (job.shortfall and job.shortfall.unweighed) or mission.cause
             cause = mission.cause = cause or Cause("the tree asks for it", needs_crew=False)
+            drive_failed = cause.check is None and mission.failed_drives > 0
+            if drive_failed and mission.now_s - self._started_s < self.grace_s:
+                return self.say(RUNNING, cause.text)
             if not self._keeps(job, cause):
                 return self._refuse(job, cause)
             self._kept_since_s = mission.now_s

@@ -5,16 +5,19 @@
     <ReactiveFallback name="Work or recover">
       <ReactiveSequence name="Work while fit">
         <HealthDataFresh max_age_s="5" resume_after_s="5"/>
-        <RulAtLeast min_rul_h="300" resume_rul_h="400" conditions="typical"/>
+        <RulAtLeast min_rul_h="450" resume_rul_h="550" conditions="typical"/>
         <BatteryAtLeast min_charge="0.2" resume_charge="0.8"/>
         <Sequence name="One trip">
           <RestoreSpeed/>
           <RestorePayload/>
           <NextTask/>
+          <ForceSuccess name="Spare the parts where it is cheap">
+            <PlanSafestRoute name="Clear gain" max_detour_ratio="2.5" min_gain="0.5"/>
+          </ForceSuccess>
           <Fallback name="Deliver or refuse">
             <ReactiveSequence name="Drive while safe">
               <Fallback name="Meet the limit">
-                <PotcAtLeast min_potc="0.99999"/>
+                <PotcAtLeast min_potc="0.999995"/>
                 <PlanSafestRoute max_detour_ratio="2.5" min_gain="0.1"/>
                 <ReduceSpeed min_speed_mps="0.3"/>
                 <ReducePayload max_trips="3"/>

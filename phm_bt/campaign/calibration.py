@@ -65,6 +65,7 @@ def try_tasks(
     if _has_spares(true.system.structure):
         raise InputError("calibration cannot try standby or shared-load blocks", true.file)
     rng, advisor, results = np.random.default_rng([seed, 4]), Advisor(site), []
+    draws = np.random.default_rng([seed, 7])  # apart, so that every true model gets the same tasks
     oldest_h = np.array([min(part.law.life_h(0.9), 1e5) for part in believed.parts.values()])
     for order in draw_orders(believed, site, tasks, seed):
         ages_h = oldest_h * rng.uniform() * rng.uniform(0.7, 1.0, len(oldest_h))
@@ -77,7 +78,7 @@ def try_tasks(
         trials = int(min(_FAILURES / max(risk, 1e-300), _MOST_TRIALS))
         worn_h = _drive(true, site, ages_h, leg)
         results.append(
-            Trial(risk, report_risk, trials, _failures(true, ages_h, worn_h, trials, rng))
+            Trial(risk, report_risk, trials, _failures(true, ages_h, worn_h, trials, draws))
         )
         progress()
     return results

@@ -37,7 +37,7 @@ class Vehicle:
         self.position = scenario.start.position
         #: Every input's true value.
         self.values: dict[str, float] = {}
-        self._lagged: dict[str, float] = {}
+        self._lagged: dict[str, tuple[float, float]] = {}  # each value and its target
         self._payload_kg = 0.0
         self._faults: list[tuple[float, Fault]] = []  # each with its end
         self._handling: tuple[float, float, Future[None]] | None = None
@@ -133,8 +133,10 @@ class Vehicle:
         for name, source in self._model.inputs.items():
             value = float(source.predict(given.get(name), values))
             if source.time_constant_s > 0.0:
-                gap = self._lagged.get(name, value) - value
-                value += gap * math.exp(-duration_s / source.time_constant_s)
-                self._lagged[name] = value
+                # Conditions hold from one step to the next, as the readings of them do.
+                target, (before, old_target) = value, self._lagged.get(name, (value, value))
+                share = math.exp(-duration_s / source.time_constant_s)
+                value = old_target + (before - old_target) * share
+                self._lagged[name] = value, target
             values[name] = value + sum(fault.offset.get(name, 0.0) for _, fault in self._faults)
         self.values = values

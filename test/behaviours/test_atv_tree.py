@@ -34,7 +34,9 @@ def atv(tmp_path_factory):
     path.write_bytes(resolve("tree", "atv").read_bytes())
     for index in range(len(list_thresholds(load_tree(path)))):
         threshold = list_thresholds(load_tree(path))[index]
-        if threshold.value != LIMITS.get(threshold.port, threshold.value):
+        if (threshold.name, threshold.port) == ("Clear gain", "min_gain"):
+            set_threshold(path, threshold, 1)  # so that only the gate leads to a detour
+        elif threshold.value != LIMITS.get(threshold.port, threshold.value):
             set_threshold(path, threshold, LIMITS[threshold.port])
     return path
 

@@ -4,8 +4,8 @@ wear_acceleration: 300
 end_at_base: true
 start:
   charge: 0.9
-  age_h: {bearing_left: 4200, bearing_right: 3800, gear_left: 3900, gear_right: 3900,
-          winding_left: 2000, winding_right: 2000, battery_cells: 3000}
+  age_h: {bearing_left: 3000, bearing_right: 2700, gear_left: 2800, gear_right: 2800,
+          winding_left: 1500, winding_right: 1500, battery_cells: 2500}
 orders:
   - {id: A, stops: [dispatch, inspection], payload_kg: 60}
   - {id: B, stops: [intake, foundry], payload_kg: 180}

@@ -1,8 +1,8 @@
 format: 1
 description: An ATV's remaining life runs out on the way, and no crew is on duty.
-wear_acceleration: 3000
+wear_acceleration: 15000
 crew_attends: false
 start:
-  age_h: {bearing_left: 4100, bearing_right: 4100, gear_left: 3900, gear_right: 3900}
+  age_h: {bearing_left: 3150, bearing_right: 3150, gear_left: 3000, gear_right: 3000}
 orders:
-  - {id: A, stops: [packing, foundry], payload_kg: 130}
+  - {id: A, stops: [packing, foundry], payload_kg: 120}

@@ -1,0 +1,100 @@
+import json
+import threading
+import time
+
+import pytest
+from click.testing import CliRunner
+
+from phm_bt.cli.main import main
+from phm_bt.tree.loader import load_tree
+from phm_bt.tree.thresholds import list_thresholds
+
+SMALL = ["--robots", "2", "--orders", "5", "--wear-acceleration", "200000"]
+
+
+def run(*arguments, exit_code=0):
+    outcome = CliRunner().invoke(main, [*map(str, arguments), "--json"])
+    assert outcome.exit_code == exit_code, outcome.output
+    return json.loads(outcome.stdout.splitlines()[-1]) if exit_code < 2 else outcome.output
+
+
+def journal(folder):
+    path = folder / "lifetimes.jsonl"
+    return path.read_text().strip().splitlines() if path.exists() else []
+
+
+@pytest.fixture(scope="module")
+def local(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("campaign")
+    return run("campaign", *SMALL, "--out", folder), folder
+
+
+def test_every_policy_is_reported_and_parts_really_fail(local):
+    result, folder = local
+    policies = result["policies"]
+    assert list(policies) == ["shortest_path", "fixed_interval", "report", "phm"]
+    plain = policies["shortest_path"]["totals"]
+    assert plain["deliveries"] == pytest.approx(10) and plain["parts"] >= plain["breakdowns"] > 0
+    parts = {name: each["totals"]["parts"] for name, each in policies.items()}
+    assert parts["fixed_interval"] >= 0.9 * parts["phm"]  # a repair may fall on a service
+    assert json.loads((folder / "campaign.json").read_text()) == result
+    assert "This is simulation" in (folder / "campaign.html").read_text()
+
+
+def test_an_interrupted_run_resumes_to_the_same_result(local, tmp_path):
+    result, folder = local
+    lines = journal(folder)
+    (tmp_path / "lifetimes.jsonl").write_text("\n".join([*lines[:6], lines[6][:30]]))
+    assert run("campaign", *SMALL, "--out", tmp_path, "--processes", 1) == result
+    assert len(journal(tmp_path)) == len(lines) + 1
+
+
+def test_a_dask_cluster_that_loses_a_worker_gives_the_same_result(local, tmp_path):
+    distributed = pytest.importorskip("distributed", reason="needs the dask extra")
+    settings = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    with distributed.LocalCluster(n_workers=2, **settings) as cluster:
+        victim, killed_after = cluster.workers[0], []
+        victim.process.on_exit = lambda code: None  # so that its nanny does not replace it
+
+        def kill():
+            deadline_s = time.monotonic() + 120
+            while not journal(tmp_path) and time.monotonic() < deadline_s:
+                time.sleep(0.02)
+            victim.process.process._process.kill()
+            killed_after.append(len(journal(tmp_path)))
+
+        killer = threading.Thread(target=kill)
+        killer.start()
+        result = run(
+            "campaign", *SMALL, "--out", tmp_path, "--scheduler", cluster.scheduler_address
+        )
+        killer.join()
+        assert len(cluster.scheduler.workers) == 1 and 0 < killed_after[0] < 6
+    assert result == local[0]
+
+
+def test_tune_writes_the_quickest_tree_within_the_budget(tmp_path):
+    vary = ["--vary", "RulAtLeast.min_rul_h=5,600", "--vary", "min_potc=0.9"]
+    result = run("tune", *vary, "--budget", 1e4, *SMALL, "--out", tmp_path)
+    best = max(result["candidates"], key=lambda each: each["deliveries_per_hour"])
+    assert result["chosen"] == best and "fresh_seeds" in best
+    values = {each.port: each.value for each in list_thresholds(load_tree(result["tuned_tree"]))}
+    least_h = best["values"]["RulAtLeast.min_rul_h"]
+    assert (values["min_rul_h"], values["resume_rul_h"]) == (least_h, least_h + 100)
+    assert {json.loads(line)["key"].split()[-2] for line in journal(tmp_path)} == set("0123")
+
+
+def test_tune_says_when_nothing_meets_the_budget_or_a_name_is_wrong(tmp_path):
+    common = [*SMALL, "--budget", 0, "--out", tmp_path]
+    assert run("tune", "--vary", "min_rul_h=0", *common, exit_code=1)["tuned_tree"] is None
+    assert "RulAtLeast.min_rul_h" in run(
+        "tune", "--vary", "RulAtLeast.min_rul=1", *common, exit_code=2
+    )
+    assert "atv.xml:" in run("tune", "--vary", "min_potc=2", *common, exit_code=2)
+
+
+def test_a_simulated_fleet_delivers_each_order_once_under_both_rules():
+    rules = run("fleet", "--robots", 4, "--orders", 6, "--orders-per-robot-hour", 100)["rules"]
+    nearest, least_risk = rules.values()
+    assert nearest["delivered"] == least_risk["delivered"] == 6
+    assert nearest["delivered_kg"] == pytest.approx(least_risk["delivered_kg"])
