@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+import math
 from typing import Any
 
 from phm_bt import wording
@@ -34,4 +35,5 @@ class RulAtLeast(ReportGate):
         return Reading(answer.rul_hours, answer.unknown, answer.top_part, parts)
 
     def show(self, value: float) -> str:
-        return wording.hours(value)
+        # Rounded up, 449.6 h would read as "450 h, below the limit of 450 h".
+        return wording.hours(math.floor(value) if 100.0 <= value < math.inf else value)
