@@ -71,7 +71,14 @@ setup(
             "types-shapely",
         ],
         "ros": ROS_WHEELS,
-        "test": ["hypothesis", "pytest", "pytest-timeout", "repyability", "scikit-image"],
+        "test": [
+            "hypothesis",
+            "playwright",
+            "pytest",
+            "pytest-timeout",
+            "repyability",
+            "scikit-image",
+        ],
     },
     entry_points={
         "console_scripts": [

@@ -16,6 +16,7 @@ COMMANDS = {
     "potc": ("potc", "Give the probability of completing a route."),
     "plan": ("plan", "Find the least-risk route between two points."),
     "check": ("check", "Validate trees, models, sites and scenarios."),
+    "console": ("console", "Serve the operator's web console."),
     "campaign": ("campaign", "Compare a tree with baselines over simulated lifetimes."),
     "tune": ("tune", "Sweep a tree's thresholds against a breakdown budget."),
     "calibrate": ("calibrate", "Check PoTC against the frequency of simulated failures."),

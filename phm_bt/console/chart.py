@@ -36,7 +36,7 @@ class _Scale:
         if axis.log:
             high = math.ceil(math.log10(high) + 0.05)
             low = max(math.floor(math.log10(low)), high - _DECADES)
-            self._low, self._high = low, high
+            self._low, self._high = float(low), float(high)
             ticks = [10.0**power for power in range(high, low - 1, -1 - (high - low) // 7)]
             self.ticks = [(tick, (axis.show or "{:g}".format)(tick)) for tick in ticks]
             return

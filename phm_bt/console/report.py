@@ -9,6 +9,7 @@ from phm_bt.console.chart import Axis, line_chart, short_odds
 from phm_bt.console.floor import draw_floor, rejected_paths
 from phm_bt.console.markup import STATIC, render
 from phm_bt.console.tree import draw_tree
+from phm_bt.sim.log import Note
 from phm_bt.sim.result import RunResult
 from phm_bt.tree.decisions import Decision
 
@@ -19,7 +20,8 @@ _CHART_SIZE = (500, 236)
 
 def render_report(result: RunResult) -> str:
     log, scenario = result.log, result.world.scenario
-    entries = sorted([*log.notes, *log.decisions], key=lambda entry: entry.time_s)
+    entries: list[Note | Decision] = [*log.notes, *log.decisions]
+    entries.sort(key=lambda entry: entry.time_s)
     listed = entries[-_MAX_LISTED:]
     # Accepting a task is the rule, so only the other decisions get a number.
     changes = [each for each in listed if isinstance(each, Decision) and each.action != "accept"]

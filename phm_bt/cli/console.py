@@ -1,0 +1,112 @@
+"""`phm-bt console`: the operator's web page."""
+
+from __future__ import annotations
+
+import asyncio
+import contextlib
+import dataclasses
+import re
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import click
+
+from phm_bt import shipped
+from phm_bt.console import workspace
+from phm_bt.console.desk import Desk
+from phm_bt.console.link import Files, Link
+from phm_bt.console.rounds import moved
+from phm_bt.console.server import application, is_loopback, serve
+from phm_bt.console.simulator import Simulator
+from phm_bt.health.loader import load_model
+from phm_bt.health.store import Store
+from phm_bt.routing.site import load_site
+from phm_bt.sim.scenario import load_scenario
+
+_COPIES = Path("out", "console")
+
+
+@click.command("console")
+@click.argument("scenario", required=False)
+@click.option("--model", help="A model file or a shipped model.")
+@click.option("--tree", help="A tree file or a shipped tree.")
+@click.option("--site", help="A site file or a shipped site.")
+@click.option(
+    "--store",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="The store. The simulator keeps its wear there; without it, only until it ends.",
+)
+@click.option("--port", type=click.IntRange(0, 65535), default=8080, help="[default: 8080; 0: any]")
+@click.option("--host", default="127.0.0.1", show_default=True, help="Any other needs --token.")
+@click.option("--token", envvar="PHM_BT_TOKEN", default="", help="Or set PHM_BT_TOKEN.")
+@click.option("--ros", is_flag=True, help="Attach to running nodes, and use their files.")
+@click.option("--namespace", default="", help="With --ros: the robot's namespace.")
+def command(
+    scenario: str | None,
+    model: str | None,
+    tree: str | None,
+    site: str | None,
+    store: Path | None,
+    port: int,
+    host: str,
+    token: str,
+    ros: bool,
+    namespace: str,
+) -> None:
+    """Serve the operator's console, on the simulator's SCENARIO (shift by default) or with --ros
+    on a running robot. On the simulator, shipped files are copied to out/console and edited
+    there."""
+    if not token and not is_loopback(host):
+        raise click.UsageError(f"Other machines can reach --host {host}, so it needs --token.")
+    if token and not re.fullmatch(r"[\w.~+/=-]{12,}", token, re.ASCII):
+        raise click.UsageError("A token is at least 12 letters, digits or any of . ~ + / = - _")
+    if ros and scenario:
+        raise click.UsageError("A SCENARIO is for the simulator, and not for --ros.")
+    if namespace and not ros:
+        raise click.UsageError("--namespace needs --ros.")
+    robot: contextlib.AbstractContextManager[Link]
+    if ros:
+        from phm_bt.ros.environment import enter_ros
+
+        enter_ros()
+        from phm_bt.ros.console_link import attached
+
+        click.echo("Looking for reliability_server ...")
+        robot = attached(namespace, model=model, tree=tree, site=site, store=store)
+    else:
+        robot = _simulated(scenario or "shift", model, tree, site, store)
+
+    def ready(bound: int) -> None:
+        address = f"[{host}]" if ":" in host else host
+        click.echo(f"Open http://{address}:{bound}/ in a browser. Ctrl-C ends the console.")
+
+    with robot as link:
+        app = application(Desk(link), token)
+        for what, path in (("Model", link.files.model), ("Tree", link.files.tree)):
+            if path is not None:
+                click.echo(f"{what}: {path}  {workspace.why_read_only(path)}".rstrip())
+        asyncio.run(serve(app, host, port, ready))
+
+
+@contextlib.contextmanager
+def _simulated(
+    name: str, model: str | None, tree: str | None, site: str | None, store: Path | None
+) -> Iterator[Link]:
+    scenario = load_scenario(name, tree=tree)
+    if site is not None:
+        scenario = moved(scenario, load_site(site))
+    originals = shipped.resolve("model", model or scenario.model.file), scenario.tree
+    model_path, tree_path = (workspace.own_copy(path, _COPIES).resolve() for path in originals)
+    if any(map(workspace.is_shipped, originals)):
+        click.echo(
+            f"Shipped files are edited as copies in {_COPIES}. Delete a copy to start afresh."
+        )
+    scenario = dataclasses.replace(scenario, model=load_model(model_path), tree=tree_path)
+    assert scenario.site.document is not None
+    with contextlib.ExitStack() as stack:
+        store = store or Path(stack.enter_context(tempfile.TemporaryDirectory()), "wear.db")
+        files = Files(model_path, tree_path, Path(scenario.site.document.file), store)
+        simulator = Simulator(scenario, files, stack.enter_context(Store(store, write=True)))
+        stack.callback(simulator.close)
+        yield simulator

@@ -1,0 +1,228 @@
+"""The built-in simulator as the console's robot: in a thread of its own, and never out of work."""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+import logging
+import queue
+import threading
+import time
+from collections.abc import Callable, Sequence
+from concurrent import futures
+from typing import Any, TypeVar
+
+from phm_bt.console.link import Activity, Board, Files
+from phm_bt.console.rounds import fitted, next_round, unfinished
+from phm_bt.errors import InputError, PhmError
+from phm_bt.files.watch import stamp
+from phm_bt.health.keeper import WearKeeper, sample
+from phm_bt.health.loader import load_model
+from phm_bt.health.store import Store
+from phm_bt.routing.advisor import Advisor
+from phm_bt.routing.queries import Point
+from phm_bt.sim.log import RunLog
+from phm_bt.sim.scenario import Fault, Scenario, check_fault
+from phm_bt.sim.script import Script
+from phm_bt.sim.simulation import STEP_S, Simulation
+from phm_bt.tree.interfaces import Stop
+
+T = TypeVar("T")
+
+SPEEDS = (1, 2, 5, 10, 20, 50)
+
+_SHOW_S = 0.2
+_CHORES_S = 1.0
+_STORED_SAMPLE_S = 10.0
+_PATIENCE_S = 30.0
+
+
+class _Run(Simulation):
+    """It starts at any time, and its maintenance goes to the store."""
+
+    def __init__(
+        self, scenario: Scenario, log: RunLog, advisor: Advisor, store: Store, start_s: float
+    ) -> None:
+        self._start_s = start_s
+        super().__init__(scenario, log, advisor=advisor)
+        self.world.vehicle.time_s = start_s
+        self.keeper = WearKeeper(self.monitor, store)
+        for part in self.monitor.state().failed_parts():
+            self.world.vehicle.suffer(Fault(fail=part))
+
+    def sense(self, time_s: float, position: Point, readings: dict[str, float]) -> None:
+        super().sense(max(time_s, self._start_s), position, readings)
+
+    def record_maintenance(self, parts: tuple[str, ...]) -> object:
+        return self.keeper.record_maintenance(parts, "by the simulated crew")
+
+
+class Simulator:
+    """Only its thread touches the simulation. Other threads queue commands, and read the board."""
+
+    def __init__(self, scenario: Scenario, files: Files, store: Store) -> None:
+        self.title = f"Simulation: {scenario.name}"
+        self.files, self.board = files, Board()
+        self.paused, self.speed = False, 1
+        self._scenario, self._store, self._advisor = scenario, store, Advisor(scenario.site)
+        self._log = RunLog(self.board.entries.append)
+        self._commands: queue.Queue[tuple[futures.Future[Any], Callable[[], Any]]] = queue.Queue()
+        self._rounds, self._round = 1, scenario
+        self._model_stamp, self._stored_s = stamp(files.model), -_STORED_SAMPLE_S
+        self._run = self._start(scenario, 0.0)
+        self._show()
+        self._closing = False
+        self._thread = threading.Thread(target=self._loop, name="simulator", daemon=True)
+        self._thread.start()
+
+    def close(self) -> None:
+        self._closing = True
+        self._thread.join(_PATIENCE_S)
+        self._save()
+        self._run.runner.shutdown()
+
+    def record_maintenance(self, parts: Sequence[str], note: str) -> tuple[str, ...]:
+        def maintain() -> tuple[str, ...]:
+            renewed = self._run.keeper.record_maintenance(parts, note)
+            self._run.world.vehicle.mend(renewed)
+            self._note(f"An operator replaced {', '.join(renewed)}.")
+            return renewed
+
+        return self._ask(maintain)
+
+    def reload_model(self) -> None:
+        self._ask(self._follow_model)
+
+    def reload_tree(self) -> None:
+        self._ask(lambda: self._run.runner.reload_if_changed())
+
+    def inject(self, fault: Fault, note: str) -> None:
+        def suffer() -> None:
+            check_fault(fault, self._run.monitor.model)
+            self._run.world.vehicle.suffer(fault)
+            self._note(note)
+
+        self._ask(suffer)
+
+    def clear_faults(self) -> None:
+        def clear() -> None:
+            self._run.world.vehicle.mend(())
+            self._note("The injected faults were cleared. A broken part still needs maintenance.")
+
+        self._ask(clear)
+
+    def _ask(self, command: Callable[[], T]) -> T:
+        future: futures.Future[T] = futures.Future()
+        self._commands.put((future, command))
+        try:
+            return future.result(_PATIENCE_S)
+        except futures.TimeoutError:
+            future.cancel()
+            raise PhmError("The simulator did not answer in time.") from None
+
+    def _loop(self) -> None:
+        due_s = shown_s = chores_s = time.monotonic()
+        while not self._closing:
+            self._obey(max(0.0, due_s - time.monotonic()))
+            now_s = time.monotonic()
+            try:
+                if now_s >= due_s:
+                    # A machine that cannot keep up runs slower, and does not rush afterwards.
+                    due_s = max(due_s, now_s - _SHOW_S) + STEP_S / self.speed
+                    if not self.paused:
+                        self._step()
+                if now_s - shown_s >= _SHOW_S:
+                    shown_s = now_s
+                    self._show()
+                if now_s - chores_s >= _CHORES_S:
+                    chores_s = now_s
+                    self._chores()
+            except Exception as error:  # the page must say so, and go on working
+                if not self.paused:
+                    logging.getLogger(__name__).exception("The simulator stopped")
+                    self.paused = True
+                    self._note(f"The simulator paused itself: {error}")
+
+    def _obey(self, wait_s: float) -> None:
+        try:
+            future, command = self._commands.get(timeout=wait_s)
+        except queue.Empty:
+            return
+        if future.set_running_or_notify_cancel():
+            try:
+                result = command()
+                self._show()
+                future.set_result(result)
+            except Exception as error:
+                future.set_exception(error)
+
+    def _step(self) -> None:
+        world = self._run.world
+        if len(world.script.outcomes) == len(self._round.orders) and self._scenario.orders:
+            self._rounds += 1
+            self._round = next_round(self._scenario, self._round, self._rounds, world.now_s())
+            world.script = Script(self._round, world.vehicle, world.tasks.submit, self._note)
+        self._run.step()
+
+    def _start(self, scenario: Scenario, start_s: float) -> _Run:
+        stored = {name: part.age_h for name, part in self._store.parts().items()}
+        ages_h = {**scenario.age_h, **stored}
+        self._round = fitted(dataclasses.replace(scenario, age_h=ages_h))
+        return _Run(self._round, self._log, self._advisor, self._store, start_s)
+
+    def _follow_model(self) -> None:
+        """The vehicle is built from the model, so it is built anew, where it stands."""
+        if (saved := stamp(self.files.model)) == self._model_stamp:
+            return
+        self._model_stamp, old = saved, self._run
+        try:
+            model = load_model(self.files.model)
+        except InputError as error:
+            self.board.trouble = f"The robot keeps its old model: {error}"
+            raise
+        self._save()
+        vehicle, ended = old.world.vehicle, {each.left.id for each in old.world.script.outcomes}
+        rest = unfinished(self._round, ended, vehicle.time_s)
+        here = Stop("here", vehicle.position)
+        rest = dataclasses.replace(rest, model=model, start=here, charge=vehicle.charge)
+        self._run = self._start(rest, vehicle.time_s)
+        old.runner.shutdown()
+        self.board.trouble = ""
+        self._note("The model changed. The robot keeps its wear, and starts its order again.")
+
+    def _chores(self) -> None:
+        self._save()
+        for follow in (self._run.runner.reload_if_changed, self._follow_model):
+            with contextlib.suppress(InputError):  # the page shows both refusals
+                follow()
+
+    def _save(self) -> None:
+        self._run.keeper.save()
+        self._store.append("decisions", self._log.decisions)
+        self._log.decisions.clear()
+        report = self.board.report
+        if report is not None and report.time_s - self._stored_s >= _STORED_SAMPLE_S:
+            self._stored_s = report.time_s
+            self._store.append("samples", [sample(report)])
+
+    def _note(self, text: str) -> None:
+        self._log.note(self._run.world.now_s(), text)
+
+    def _show(self) -> None:
+        runner, world = self._run.runner, self._run.world
+        job = runner.mission.job
+        legs = job.route.remaining() if job and job.route else []
+        activity = Activity(
+            tree=runner.snapshot(),
+            fault=runner.fault,
+            reload_error=str(runner.reload_error or ""),
+            task=job.task.id if job else "",
+            tasks=len(world.tasks),
+            position=world.vehicle.position,
+            path=[(x, y) for leg in legs for x, y in leg.path.tolist()],
+            risk=job.forecast.risk if job and job.forecast else None,
+            speed_limit_mps=runner.mission.speed_limit_mps,
+            payload_kg=world.vehicle.payload_kg(),
+        )
+        self.board.tell_activity(activity)
+        self.board.tell_health(self._run.monitor.state().report(), self.paused)

@@ -1,0 +1,99 @@
+// The unsaved copy of the model that Configure and Parameters share, and the bar that saves it.
+
+import { call } from "./api.js";
+import { $, afterTyping, ask, el, fill, toast } from "./dom.js";
+
+export const draft = { data: null, schema: null, file: "", readOnly: "", values: {}, error: "" };
+
+let version, saved, diff = [], redraw, isSaving = false, isOutdated = false;
+
+const isDirty = () => draft.data !== null && JSON.stringify(draft.data) !== saved;
+
+export function onRedraw(draw) {
+  redraw = () => {
+    draw();
+    mark();
+  };
+}
+
+export async function followModel(onDisk) {
+  if (isSaving || (onDisk === version && !isOutdated)) return;
+  if (!isDirty()) return load();
+  isOutdated = onDisk !== version;
+  check();
+}
+
+async function load() {
+  draft.schema ??= await call("schema");
+  const model = await call("model");
+  Object.assign(draft, { data: model.data, file: model.file, readOnly: model.read_only });
+  [version, saved, isOutdated] = [model.version, JSON.stringify(model.data), false];
+  changed(true);
+}
+
+// `reshaped` redraws the form too. Typing never does, so the caret stays.
+export function changed(reshaped = false) {
+  $("#save").disabled = $("#show-diff").disabled = true;
+  $("#discard").disabled = !isDirty();
+  $("#effect").classList.add("checking");
+  if (reshaped) redraw();
+  check();
+}
+
+const check = afterTyping(async (isLatest) => {
+  const horizon = $("#draft-horizon").value;
+  const effect = await call("preview_model", { version, data: draft.data, horizon_h: horizon }).catch((error) => error);
+  if (!isLatest()) return;
+  const refused = effect instanceof Error;
+  [draft.error, draft.values, diff] = refused ? [effect.message, {}, []] : ["", effect.values, effect.diff];
+  const advice = effect.status === 409 ? " Discard your changes to load it." : "";
+  fill($("#effect"), refused ? el("p", { class: "notice bad" }, effect.message + advice) : describe(effect, horizon));
+  $("#effect").classList.remove("checking");
+  $("#show-diff").disabled = refused || !isDirty();
+  $("#save").disabled = refused || !isDirty() || Boolean(draft.readOnly);
+  if (refused && !effect.status) setTimeout(check, 2000);
+  mark();
+});
+
+function describe({ before, after, risk_ratio: ratio, warnings }, horizon) {
+  const pair = (label, key) =>
+    el("div", {}, el("span", {}, label), before[key] !== after[key] && `${before[key]} → `, el("b", { id: `after-${key}` }, after[key]));
+  const moved = ratio !== null && Math.abs(ratio - 1) > 0.0005;
+  const change = ratio >= 2 ? `${Number(ratio.toPrecision(3))} times` : `${ratio > 1 ? "up" : "down"} ${Number((Math.abs(ratio - 1) * 100).toPrecision(2))}%`;
+  return [
+    pair(`Reliability, next ${horizon} h`, "reliability"), pair("Failure rate (fpmh)", "rate"), pair("Remaining life", "life"),
+    el("div", {}, el("span", {}, isDirty() ? "Not saved yet" : "As saved"),
+      moved ? el("b", { class: ratio > 1 ? "worse" : "better" }, `Risk ${change}`) : isDirty() ? "Same risk" : "at the default conditions"),
+    warnings.length > 0 && el("p", { class: "notice warn" }, warnings[0]),
+  ];
+}
+
+// An error starts with the place of its value, such as parts.wheel.life.shape.
+function mark() {
+  for (const node of document.querySelectorAll("[data-path]")) {
+    node.ariaInvalid = draft.error.startsWith(`${node.dataset.path}:`) ? "true" : null;
+  }
+  for (const node of document.querySelectorAll("[data-value]")) {
+    node.textContent = Object.hasOwn(draft.values, node.dataset.value) ? draft.values[node.dataset.value] : "";
+  }
+}
+
+$("#save").addEventListener("click", async () => {
+  $("#save").disabled = $("main").inert = isSaving = true;
+  try {
+    const { message, warning } = await call("save_model", { version, data: draft.data });
+    await load();
+    toast(message, warning);
+  } catch (error) {
+    toast(error.message, true);
+    check();
+  }
+  $("main").inert = isSaving = false;
+});
+$("#discard").addEventListener("click", () => ask("Discard your changes?", el("p", {}, "The form goes back to what the file holds."), "Discard", load));
+$("#show-diff").addEventListener("click", () => {
+  const line = (text) => el("div", { class: { "+": "better", "-": "worse" }[text[0]] }, text.startsWith("@@") ? "⋯" : text);
+  ask(`Changes to ${draft.file}`, el("pre", {}, diff.map(line)));
+});
+$("#draft-horizon").addEventListener("input", () => draft.data && changed());
+addEventListener("beforeunload", (event) => isDirty() && event.preventDefault());

@@ -1,0 +1,144 @@
+"""A tree's thresholds, and which recorded decisions another value would have turned."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from phm_bt import wording
+from phm_bt.console import workspace
+from phm_bt.errors import InputError
+from phm_bt.files.text import read_bytes
+from phm_bt.tree.loader import load_tree
+from phm_bt.tree.thresholds import Threshold, list_thresholds, with_threshold
+
+Record = Mapping[str, Any]  # a decision, as the store keeps it
+
+# The limits on a search, and what they rule out.
+_SEARCH_LIMITS = {
+    ("ReduceSpeed", "min_speed_mps"): "reduce_speed",
+    ("ReducePayload", "max_trips"): "reduce_load",
+    ("PlanSafestRoute", "max_detour_ratio"): "replan",
+    ("PlanSafestRoute", "min_gain"): "replan",
+}
+_GOES_ON = ("accept", "replan", "reduce_speed", "reduce_load")
+
+
+class TreeFile:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._saving = threading.Lock()
+        self._started_on = set(self._load()[2])
+
+    def read(self) -> dict[str, Any]:
+        version, thresholds, _ = self._load()
+        return {
+            "file": str(self.path),
+            "version": version,
+            "read_only": workspace.why_read_only(self.path),
+            "thresholds": thresholds,
+        }
+
+    def version(self) -> str:
+        try:
+            return self._load()[0]
+        except InputError as error:
+            return workspace.version_of(str(error).encode())
+
+    def preview(
+        self, version: str, index: int, text: str, decisions: Sequence[Record]
+    ) -> dict[str, Any]:
+        threshold, thresholds, _ = self._find(version, index)
+        with_threshold(self.path, threshold, text)
+        value = float(text)
+        # A line tells twins apart. Otherwise it is ignored, since edits move lines.
+        twins = sum((t.node, t.port) == (threshold.node, threshold.port) for t in thresholds) > 1
+        verdicts = [(each, turn(threshold, value, each, twins)) for each in decisions]
+        return {
+            "threshold": threshold,
+            "value": value,
+            "recorded": len(decisions),
+            "judged": sum(verdict is not None for _, verdict in verdicts),
+            "turned": [(each, verdict) for each, verdict in reversed(verdicts) if verdict],
+            "limits_search": (threshold.node, threshold.port) in _SEARCH_LIMITS,
+        }
+
+    def save(self, version: str, index: int, text: str) -> None:
+        with self._saving:
+            threshold, _, contents = self._find(version, index)
+            path = Path(threshold.file)
+            if path not in self._started_on:
+                raise InputError("was included after the console started; restart it", path)
+            workspace.save(path, contents[path], with_threshold(self.path, threshold, text))
+
+    def _find(
+        self, version: str, index: int
+    ) -> tuple[Threshold, tuple[Threshold, ...], dict[Path, bytes]]:
+        current, thresholds, contents = self._load()
+        if current != version:
+            raise workspace.ChangedMeanwhileError(self.path)
+        if not 0 <= index < len(thresholds):
+            raise InputError(f"the tree has no threshold number {index}")
+        return thresholds[index], thresholds, contents
+
+    def _load(self) -> tuple[str, tuple[Threshold, ...], dict[Path, bytes]]:
+        contents: dict[Path, bytes] = {}
+        spec = load_tree(self.path, read=lambda path: contents.setdefault(path, read_bytes(path)))
+        return workspace.version_of(*contents.values()), list_thresholds(spec), contents
+
+
+def turn(threshold: Threshold, value: float, decision: Record, by_line: bool = False) -> str | None:
+    """How the decision would have differed. Empty if not at all, and None if it does not tell."""
+    if _SEARCH_LIMITS.get((threshold.node, threshold.port)) == decision["action"]:
+        return _ruled_out(threshold.port, value, decision["options"])
+    for check in decision["checks"]:
+        place = Path(check["file"]).name, check["line"]
+        if (
+            (check["node"], check["port"]) == (threshold.node, threshold.port)
+            and (not by_line or place == (Path(threshold.file).name, threshold.line))
+            and check["value"] is not None
+        ):
+            return _judged(threshold, value, check, decision)
+    return None
+
+
+def _judged(threshold: Threshold, limit: float, check: Record, decision: Record) -> str:
+    is_potc, found = threshold.node == "PotcAtLeast", check["value"]
+    shown = wording.probability(found) if is_potc else f"{found:.6g} {threshold.unit}".strip()
+    passes = found <= limit if threshold.port.startswith("max_") else found >= limit
+    if passes and not check["passed"]:
+        return f"Not needed: {shown} would have met the new limit."
+    if check["passed"]:
+        # A robot that had stopped for another reason would have stopped all the same.
+        stops = not passes and decision["action"] in _GOES_ON
+        return f"Not as it was: {shown} would have missed the new limit." if stops else ""
+    if is_potc and decision["options"]:
+        best = 1.0 - min(option["risk"] for option in decision["options"])
+        after = decision["potc_after"]
+        if decision["action"] == "refuse" and check["limit"] > best >= limit:
+            return f"Not refused: an option gave {wording.probability(best)}."
+        if decision["action"] in _GOES_ON and after is not None and after < limit:
+            return f"Not enough: the change gave {wording.probability(after)}."
+    return ""
+
+
+def _ruled_out(port: str, limit: float, options: Sequence[Record]) -> str | None:
+    chosen = next((option for option in options if option["chosen"]), None)
+    if chosen is None:
+        return None
+    if port == "min_speed_mps":
+        speed = chosen["speed_mps"]
+        return f"Ruled out: it drove at {speed:g} m/s." if speed < limit else ""
+    if port == "max_trips":
+        return f"Ruled out: it made {chosen['trips']} trips." if chosen["trips"] > limit else ""
+    alike = [o for o in options if all(o[key] == chosen[key] for key in ("speed_mps", "trips"))]
+    direct = next((option for option in alike if option["route"] == "shortest"), None)
+    if direct is None or not direct["distance_m"] or not direct["risk"]:
+        return None
+    if port == "min_gain":
+        gain = 1.0 - chosen["risk"] / direct["risk"]
+        return f"Ruled out: the detour removed {gain:.0%} of the risk." if gain < limit else ""
+    ratio = chosen["distance_m"] / direct["distance_m"]
+    return f"Ruled out: the detour was {ratio:.2f} times the shortest way." if ratio > limit else ""

@@ -1,0 +1,170 @@
+"""The live views, as HTML that the page polls for."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from markupsafe import Markup
+
+from phm_bt import wording
+from phm_bt.console.chart import Axis, line_chart, short_odds
+from phm_bt.console.diagram import Card, draw_diagram
+from phm_bt.console.figures import Outlook
+from phm_bt.console.floor import draw_floor, rejected_paths
+from phm_bt.console.link import Board
+from phm_bt.console.markup import figure, render
+from phm_bt.console.tree import draw_tree
+from phm_bt.health.model import RobotModel
+from phm_bt.health.reports import CHARGE, HealthReport
+from phm_bt.reliability.blocks import Block, part_names
+from phm_bt.routing.site import Site
+from phm_bt.tree.decisions import Decision
+
+Sample = Mapping[str, Any]
+
+_LISTED = 60
+_MAX_ROWS = 200
+# A robot's clock past this is Unix time, and not the time since a simulation began.
+_UNIX_S = 1e9
+
+
+def when(time_s: float) -> str:
+    if time_s < _UNIX_S:
+        return wording.clock(time_s)
+    return time.strftime("%H:%M:%S", time.localtime(time_s))
+
+
+def monitor(
+    model: RobotModel, report: HealthReport, module: str, horizon_h: float, width_px: int
+) -> Markup:
+    outlook, whole = Outlook(model, report), model.system.structure
+    module = module if module in model.modules else ""
+    block = model.modules.get(module, whole)
+
+    def card(inner: Block) -> Card:
+        figures = outlook.of(inner, horizon_h)
+        rows = [
+            ("Reliability", wording.probability(1.0 - figures.risk)),
+            (
+                "Failure rate",
+                "failed" if figures.down else f"{_fpmh(figures.hazard_per_hour)} fpmh",
+            ),
+            ("Remaining life", wording.hours(figures.rul_hours)),
+            ("Parts", str(figures.count)),
+        ]
+        weakest = report.top_part in part_names(inner)
+        return Card(rows, "failed" if figures.down else "weakest" if weakest else "")
+
+    inside = set(part_names(block))
+    parts = sorted((p for p in report.parts if p.name in inside), key=lambda p: -p.risk_share)
+    return render(
+        "monitor.html",
+        report=report,
+        module=module,
+        horizon_h=horizon_h,
+        figures=outlook.of(block, horizon_h),
+        has_battery=model.battery is not None,
+        weakest=parts[0],
+        diagram=draw_diagram(block, model.modules, card, width_px),
+        parts=[(part, outlook.of(part.name, horizon_h)) for part in parts[:_MAX_ROWS]],
+        unlisted=max(0, len(parts) - _MAX_ROWS),
+    )
+
+
+def analyse(
+    model: RobotModel,
+    report: HealthReport | None,
+    part: str,
+    samples: Sequence[Sample],
+    stored: bool,
+) -> Markup:
+    """Of one part, or with none of the whole robot."""
+    part = part if part in model.parts else ""
+    times_s = [each["unix_time_s" if stored else "time_s"] for each in samples]
+    axis = Axis("Time (h:mm:ss)", is_time=True, show=when)
+    if stored and samples and times_s[-1] - times_s[0] > 86400:
+        axis = Axis("Date", False, True, lambda t: time.strftime("%d %b %H:%M", time.localtime(t)))
+
+    def plot(y_axis: Axis, read: Callable[[Sample], Any], limit: str = "") -> Markup:
+        limits = [each.get(limit) for each in samples]
+        return line_chart(axis, y_axis, times_s, [read(each) for each in samples], limit=limits)
+
+    def own(key: str, convert: Callable[[float], float] = float) -> Callable[[Sample], Any]:
+        def read(each: Sample) -> float | None:
+            value = (each["parts"].get(part, {}) if part else each).get(key)
+            return None if value is None else convert(value)
+
+        return read
+
+    risk = own("reliability", lambda reliability: 1.0 - reliability) if part else own("risk")
+    health = [
+        plot(Axis("Reliability over the next hour (probability)"), own("reliability")),
+        plot(
+            Axis("Hazard (failures per million hours)"), own("hazard_per_hour", lambda h: h * 1e6)
+        ),
+        plot(Axis("Risk of failure in the next hour (log scale)", True, show=short_odds), risk),
+        plot(Axis("Remaining life (h)"), own("rul_hours")),
+    ]
+    if part:
+        health.append(plot(Axis("Effective age (h)"), own("age_h")))
+    elif not stored:
+        task = Axis("Risk of the rest of the task (log scale)", True, show=short_odds)
+        health.append(plot(task, lambda each: each.get("task_risk"), "task_risk_limit"))
+    if report is not None and not stored:
+        health.append(_survival(model, report, part))
+    readings = [plot(*each) for each in _readings(model)]
+    return render("analyse.html", health=health, readings=readings, samples=len(samples))
+
+
+def mission(site: Site, board: Board) -> Markup:
+    activity, entries = board.activity, board.entries.copy()
+    decisions = [each for each in entries if isinstance(each, Decision)]
+    weighed = [d for d in decisions if activity and activity.task and d.task == activity.task]
+    floor = draw_floor(
+        site,
+        track=list(board.track.copy()),
+        route=activity.path if activity else (),
+        # With no task in hand, the latest decision may be a refusal, whose routes are of interest.
+        rejected=rejected_paths(
+            weighed[-3:] or [d for d in decisions[-2:] if d.action == "refuse"]
+        ),
+        robot=activity.position if activity else None,
+    )
+    return render(
+        "mission.html",
+        activity=activity,
+        report=board.report,
+        floor=floor,
+        tree=draw_tree(activity.tree) if activity else "",
+        entries=[(entry, when(entry.time_s)) for entry in list(entries)[: -_LISTED - 1 : -1]],
+    )
+
+
+def _fpmh(hazard_per_hour: float) -> str:
+    return figure(hazard_per_hour * 1e6)
+
+
+def _survival(model: RobotModel, report: HealthReport, part: str) -> Markup:
+    median_h = next((p for p in report.parts if p.name == part), report).median_life_hours
+    # A round span, so that the axis does not twitch with every reading.
+    span_h = 2.0 ** math.ceil(math.log2(median_h / 500)) * 1000 if 0 < median_h < math.inf else 1000
+    hours = np.linspace(0.0, span_h, 41).tolist()
+    risks = Outlook(model, report).risks(part or model.system.structure, hours)
+    y_axis = Axis("Reliability ahead, at present conditions (probability)")
+    return line_chart(Axis("Time from now (h)"), y_axis, hours, [1.0 - risk for risk in risks])
+
+
+def _readings(model: RobotModel) -> list[tuple[Axis, Callable[[Sample], Any]]]:
+    def reader(name: str) -> Callable[[Sample], Any]:
+        return lambda each: each[CHARGE] if name == CHARGE else each["inputs"].get(name)
+
+    units = {name: each.unit for name, each in model.inputs.items() if not each.is_variable}
+    units |= {CHARGE: "share of full"} if model.battery else {}
+    return [
+        (Axis(f"{name} ({unit or 'no unit'})"), reader(name))
+        for name, unit in list(units.items())[:24]
+    ]
