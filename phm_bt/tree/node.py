@@ -67,6 +67,11 @@ class Node(Behaviour):
         self._port_keys, self._entries = keys, blackboard
         vars(self).update(values)
 
+    @property
+    def entries(self) -> Mapping[str, Any]:
+        """The blackboard of the whole tree, to look at."""
+        return self._entries
+
     def through_blackboard(self, port: Port[Any]) -> Any:
         key = self._port_keys.get(port.name)
         if port.is_output:

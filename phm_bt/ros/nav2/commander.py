@@ -10,7 +10,7 @@ import numpy as np
 from geometry_msgs.msg import PoseStamped
 from nav2_msgs import action
 from nav2_simple_commander.robot_navigator import BasicNavigator
-from rclpy.action import ActionClient
+from rclpy.action import ActionClient, ActionServer
 from rclpy.node import Node
 
 from phm_bt.ros.nav2.vias import Pose, thinned
@@ -41,7 +41,10 @@ class Commander(BasicNavigator):  # type: ignore[misc]
         self.destroy_publisher(self.initial_pose_pub)
 
     def destroy_node(self) -> None:
-        Node.destroy_node(self)  # BasicNavigator's would destroy those clients a second time
+        for each in list(self.waitables):
+            if isinstance(each, ActionClient | ActionServer):
+                each.destroy()
+        Node.destroy_node(self)  # BasicNavigator's would destroy its clients a second time
 
 
 def explain(result: Any) -> str:

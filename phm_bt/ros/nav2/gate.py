@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -22,7 +23,7 @@ from phm_bt.ros.nodes import parameter
 from phm_bt.ros.tree_host import TreeHost
 from phm_bt.routing.paths import length_m
 from phm_bt.tree.decisions import Decision
-from phm_bt.tree.interfaces import Stop, Task
+from phm_bt.tree.interfaces import DriveState, Stop, Task
 from phm_bt.tree.queue import Outcome
 
 #: The error_code of a goal that the tree refused or gave up. Nav2's own codes are lower.
@@ -36,6 +37,7 @@ class _Sent:
     handle: Any  # None for a goal from the topic
     ended: Any  # an rclpy future of the error code and its text, or of None for success
     set_off: bool = False
+    moved_s: float = -math.inf
     stranded: str = ""
 
 
@@ -43,7 +45,7 @@ class GoalGate:
     """One goal at a time: a new one pre-empts the old. Call `poll` before each tick.
 
     A task waits for as long as it must, but a Nav2 client expects an answer. So a goal also ends
-    when the robot calls for help, or does not set off in time.
+    when the robot calls for help, or stands for too long.
     """
 
     def __init__(
@@ -56,7 +58,7 @@ class GoalGate:
     ) -> None:
         self._node, self._host, self._navigator, self._locator = node, host, navigator, locator
         self._now_s, self._log, self._numbers = now_s, node.get_logger(), itertools.count(1)
-        self._timeout_s = parameter(node, "goal_timeout_s", 60.0, "The longest wait to set off.")
+        self._timeout_s = parameter(node, "goal_timeout_s", 60.0, "The longest wait for a move.")
         if not self._timeout_s > 0.0:
             raise InputError(f"the parameter goal_timeout_s must be above 0, not {self._timeout_s}")
         topic = parameter(
@@ -85,11 +87,9 @@ class GoalGate:
             self._end(goal, (0, "Its sender cancelled it."))
         elif trouble := goal.stranded or self._host.runner.fault:
             self._end(goal, (REFUSED, trouble))
-        elif not goal.set_off and self._now_s() - goal.since_s >= self._timeout_s:
-            late = (
-                f"The robot did not set off within {self._timeout_s:g} s: {self._hindrance(goal)}."
-            )
-            self._end(goal, (REFUSED, late))
+        elif self._has_stood_too_long(goal):
+            late = f"The robot did not move for this goal in {self._timeout_s:g} s"
+            self._end(goal, (REFUSED, f"{late}: {self._hindrance(goal)}."))
         elif goal.handle is not None:
             goal.handle.publish_feedback(self._feedback(goal))
 
@@ -150,7 +150,7 @@ class GoalGate:
             self._goal = None
             self._host.tasks.withdraw(goal.task.id)
             goal.ended.set_result(failure)
-            if failure is not None:
+            if failure is not None and goal.task.id not in failure[1]:  # or the tree has said it
                 self._log.info(f"Ended {goal.task.id}. {failure[1]}")
 
     def _hear_decision(self, decision: Decision) -> None:
@@ -158,6 +158,15 @@ class GoalGate:
             goal.set_off |= decision.action == "accept"
             if decision.action in ("call_for_help", "return_to_base"):
                 goal.stranded = decision.reason
+
+    def _has_stood_too_long(self, goal: _Sent) -> bool:
+        """A drive has deadlines of its own, but the tree may try one again and again."""
+        drive = self._navigator.latest
+        if goal.set_off and drive is not None:
+            goal.moved_s = max(goal.moved_s, drive.moved_s)
+            if drive.state is DriveState.RUNNING:
+                return False
+        return self._now_s() - max(goal.since_s, goal.moved_s) >= self._timeout_s
 
     def _hindrance(self, goal: _Sent) -> str:
         mission = self._host.runner.mission

@@ -89,8 +89,8 @@ class HealthTree:
     def close(self, executor: SingleThreadedExecutor) -> None:
         """Cancels every goal, and spins until the servers have confirmed it."""
         self._timer.cancel()
-        self._gate.close()
         self.host.close()
+        self._gate.close()
         owners = self._driver, self._planner, self.cargo.owner
         for owner in owners:
             owner.cancel_all()

@@ -45,7 +45,8 @@ class Nav2Drive:
         self.state, self.reason = DriveState.RUNNING, ""
         self._path = path
         self._position: Point = (float(path[0, 0]), float(path[0, 1]))
-        self._moved = self._position, owner.now_s()
+        self._stood_at, self._begun_s = self._position, owner.now_s()
+        self.moved_s = -math.inf  # when it last made progress, on the owner's clock
         self._poses = poses_along(path, yaw_rad, locator.pose.yaw_rad if locator.pose else 0.0)
         self._goal = self._send()
 
@@ -69,9 +70,9 @@ class Nav2Drive:
         if self._locator.pose is not None:
             self._position = self._locator.pose.position
         now_s, patience_s = self._owner.now_s(), self._settings.stall_timeout_s
-        if math.dist(self._position, self._moved[0]) >= _PROGRESS_M:
-            self._moved = self._position, now_s
-        elif now_s - self._moved[1] >= patience_s:
+        if math.dist(self._position, self._stood_at) >= _PROGRESS_M:
+            self._stood_at, self.moved_s = self._position, now_s
+        elif now_s - max(self._begun_s, self.moved_s) >= patience_s:
             self._goal.fail(f"the robot has not moved {_PROGRESS_M:g} m in {patience_s:g} s")
         if self._goal.future.done():
             self._conclude(self._goal.future.exception())

@@ -101,7 +101,8 @@ class Nav2Health:
             here = tuple(pieces[-1][-1].tolist())
         pieces.append((yield self._find_path(here, places[-1])))
         path = np.vstack([*pieces, places[-1]])  # a planner may stop a little short
-        return path[[True, *np.diff(path[:-1], axis=0).any(axis=1), True]]
+        moves = np.diff(path[:-1], axis=0).any(axis=1)
+        return path[np.concatenate([[True], moves, [True]])]
 
     def _scored(self, options: Sequence[Option]) -> Steps[list[Option]]:
         forecasts: list[Forecast] = []

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import importlib.util
+import time
 from typing import Any
 
 from py_trees.behaviour import Behaviour
+from py_trees.blackboard import Blackboard
 from py_trees.visitors import VisitorBase
 from rclpy.node import Node
 
 from phm_bt.errors import InputError
+
+_SUBSCRIBING_S = 5.0
 
 
 def runner_options(node: Node) -> dict[str, Any]:
@@ -21,11 +25,51 @@ def runner_options(node: Node) -> dict[str, Any]:
 
     def wrap(root: Behaviour) -> Any:
         tree = BehaviourTree(root)
+        tree.add_post_tick_handler(_Mirror())
         try:
             # No timeout, which would need the main thread. The default visitor logs every node.
             tree.setup(node=node, visitor=VisitorBase())
         except Exception as error:  # whatever a user's behaviour raises
             raise InputError(f"the tree could not be set up: {error!r}") from error
+        _wait_for_new_watchers(node, tree.blackboard_exchange)
         return tree
 
     return {**options, "tree_factory": wrap}
+
+
+class _Mirror:
+    """A tree has a blackboard of its own, and the watcher reads py_trees' global one."""
+
+    def __init__(self) -> None:
+        self._shown: set[str] = set()
+
+    def __call__(self, tree: Any) -> None:
+        mission, job = tree.root.mission, tree.root.mission.job
+        entries = {
+            "/mission/task": job.task.id if job else "",
+            "/mission/potc": job.forecast.potc if job and job.forecast else None,
+            "/mission/speed_limit_mps": mission.speed_limit_mps,
+            # To py_trees, a dot would name an attribute.
+            **{key.replace(".", "_"): value for key, value in tree.root.entries.items()},
+        }
+        for key in self._shown - entries.keys():
+            Blackboard.unset(key)
+        for key, value in entries.items():
+            Blackboard.set(key, value)
+        self._shown = set(entries)
+
+
+def _wait_for_new_watchers(node: Node, exchange: Any) -> None:
+    """py_trees_ros closes a stream that has no subscriber by the next tick, which is too soon."""
+    publish = exchange.post_tick_handler
+    opened_s: dict[str, float] = {}
+
+    def publish_once_heard(*arguments: Any, **options: Any) -> None:
+        nonlocal opened_s
+        now_s = time.monotonic()
+        opened_s = {v.topic_name: opened_s.get(v.topic_name, now_s) for v in exchange.views}
+        new = (topic for topic, since_s in opened_s.items() if now_s - since_s < _SUBSCRIBING_S)
+        if all(map(node.count_subscribers, new)):
+            publish(*arguments, **options)
+
+    exchange.post_tick_handler = publish_once_heard
