@@ -42,8 +42,10 @@ class _Scale:
             return
         if high - low <= 1e-13 * abs(high):
             # A steady probability must not get an axis that runs past 1.
-            pad = 1.0 if snug else min(abs(high) * 0.05, abs(1.0 - high) or 1e-3) or 1.0
+            pad = 1.0 if snug else min(abs(high) * 0.05, abs(1.0 - high) or 0.1) or 1.0
             low, high = low - pad * (not snug), high + pad * (high != 1.0 or snug)
+        if not snug and 0.0 < low < high / 3:
+            low = 0.0
         step = _step((high - low) / 5, axis.is_time)
         if not snug:
             low, high = math.floor(low / step) * step, math.ceil(high / step) * step
@@ -89,13 +91,13 @@ def line_chart(
         tag("line", x1=_LEFT, x2=right, y1=bottom, y2=bottom, class_="axis"),
         tag("text", y_axis.label, x=2, y=12, class_="label"),
         tag("text", x_axis.label, x=(_LEFT + right) / 2, y=height - 5, text_anchor="middle"),
-        *_marks([(float(to_x(at)), text, kind) for at, text, kind in marks], bottom),
         *_lines(to_x(xs), to_y(ys), "series"),
     ]
     if not np.isnan(limits).all():
         last = float(to_y(limits[~np.isnan(limits)][-1]))
         shapes += _lines(to_x(xs), to_y(limits), "limit")
         shapes.append(tag("text", "limit", x=right, y=last - 5, text_anchor="end", class_="limit"))
+    shapes += _marks([(float(to_x(at)), text, kind) for at, text, kind in marks], bottom)
     return svg(width, height, f"{y_axis.label} against {x_axis.label}", "chart", *shapes)
 
 

@@ -17,6 +17,8 @@ from phm_bt.console.simulator import SPEEDS, Simulator
 from phm_bt.console.tuning import TreeFile
 from phm_bt.errors import InputError, PhmError
 from phm_bt.files.plain import plain
+from phm_bt.health.model import RobotModel
+from phm_bt.health.reports import HealthReport
 from phm_bt.health.schema import schema
 from phm_bt.health.store import MAX_HISTORY_ROWS, History, Store
 from phm_bt.routing.site import Site, load_site
@@ -41,21 +43,16 @@ class Desk:
         self._read: dict[History, tuple[float, int, list[dict[str, Any]]]] = {}
 
     def live(self, request: Request) -> Reply:
-        link, board, model, view = (
-            self._link,
-            self._link.board,
-            self._model.model(),
-            request.get("view"),
-        )
-        report = board.report
-        stale = board.report_age_s > STALE_S or (
-            view == "mission" and board.activity_age_s > STALE_S
-        )
+        link, model, view = self._link, self._model.model(), request.get("view")
+        board, report = link.board, link.board.report
+        stale = report is not None and board.report_age_s > STALE_S
+        if view == "mission" and board.activity is not None:
+            stale = stale or board.activity_age_s > STALE_S
         return {
             "title": link.title,
             "model": model.name,
             "clock": views.when(report.time_s) if report else "",
-            "stale": stale and (view == "mission" or report is not None),
+            "stale": stale,
             "waiting": report is None,
             "simulator": {"paused": link.paused, "speed": link.speed, "speeds": SPEEDS}
             if isinstance(link, Simulator)
@@ -134,7 +131,8 @@ class Desk:
 
     def _view(self, request: Request) -> Markup:
         board, model, view = self._link.board, self._model.model(), request.get("view")
-        report = board.report if self._agrees() else None
+        report = board.report
+        report = report if _agrees(model, report) else None
         if view == "mission":
             return views.mission(self._site, board)
         if view == "analyse":
@@ -144,16 +142,18 @@ class Desk:
             except PhmError as error:
                 return tag("p", f"There is no history: {error}", class_="empty")
             return views.analyse(model, report, request.get("part", ""), samples, bool(last))
-        if view != "monitor":
-            return Markup()
-        if report is None:
+        return self._monitor(model, request) if view == "monitor" else Markup()
+
+    def _monitor(self, model: RobotModel, request: Request) -> Markup:
+        present, typical = self._link.board.report, self._link.board.typical
+        report, conditions = present, "present"
+        if request.get("conditions") == "typical" and _agrees(model, typical):
+            report, conditions = typical, "typical"
+        if report is None or not _agrees(model, report):
             return tag("p", "The health of this model is unknown.", class_="empty")
         horizon_h, width = _number(request, "horizon_h", 0, 1e9), _number(request, "width", 0, 1e5)
-        return views.monitor(model, report, request.get("module", ""), horizon_h, int(width))
-
-    def _agrees(self) -> bool:
-        report = self._link.board.report
-        return report is not None and {p.name for p in report.parts} == {*self._model.model().parts}
+        module = request.get("module", "")
+        return views.monitor(model, report, conditions, module, horizon_h, int(width))
 
     def _notices(self) -> list[tuple[str, str]]:
         board = self._link.board
@@ -163,7 +163,7 @@ class Desk:
         if board.report_age_s > STALE_S:
             text = f"Stale: the last new health report came {board.report_age_s:.0f} s ago."
             notices.append(("bad", text))
-        if not self._agrees():
+        if not _agrees(self._model.model(), report):
             notices.append(("warn", f"The robot's parts are not those of {self._model.path}."))
         if report.unknown:
             text = f"No valid reading of {', '.join(report.unknown)}. The figures assume the worst."
@@ -211,6 +211,10 @@ class Desk:
         if not isinstance(self._link, Simulator):
             raise PhmError("Only the built-in simulator can do that.")
         return self._link
+
+
+def _agrees(model: RobotModel, report: HealthReport | None) -> bool:
+    return report is not None and {part.name for part in report.parts} == set(model.parts)
 
 
 def _reloaded(what: str, reload: Callable[[], None]) -> Reply:

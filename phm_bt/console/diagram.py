@@ -101,7 +101,7 @@ def _card(name: str, card: Card, kind: str) -> _Shape:
         width = 7 * len(label) + 16
         shapes.append(tag("rect", x=8, y=-8, width=width, height=16, rx=8, class_="flag"))
         shapes.append(tag("text", label, x=8 + width / 2, y=4, class_="flag"))
-    link = {f"data_{kind}": name, "tabindex": 0, "role": "link"}
+    link = {f"data_{kind}": name, "data_key": name, "tabindex": 0, "role": "link"}
     drawing = tag("g", *shapes, class_=f"block {kind} {card.flag}", **link)
     return _Shape(drawing, _WIDTH, _HEIGHT, _HEIGHT / 2, _HEIGHT / 2)
 
@@ -169,8 +169,11 @@ def _network(network: blocks.Network, shapes: list[_Shape]) -> _Shape:
         drawn.append(_at(shape, x, y))
     width, height = pitch * (max(bottoms) + 1), max(bottoms.values()) - _GAP
     starts[blocks.IN], ends[blocks.OUT] = (0, height / 2), (width, height / 2)
-    wires = [
-        _wire(f"M{x0} {y0}C{x0 + 40} {y0} {x1 - 40} {y1} {x1} {y1}m-7 -4l7 4l-7 4")
-        for (x0, y0), (x1, y1) in ((starts[a], ends[b]) for a, b in network.edges)
-    ]
-    return _Shape(Markup().join([*wires, *drawn]), width, height, height / 2, height / 2)
+    for start, end in network.edges:
+        (x0, y0), (x1, y1) = starts[start], ends[end]
+        if 0 < x1 - x0 < _WIDTH:
+            path = f"M{x0} {y0}C{x0 + 25} {y0} {x1 - 25} {y1} {x1} {y1}"
+        else:  # it passes below the blocks in between
+            path = f"M{x0} {y0}h8V{height + 12}H{x1 - 14}V{y1}H{x1}"
+        drawn.insert(0, _wire(f"{path}m-7 -4l7 4l-7 4"))
+    return _Shape(Markup().join(drawn), width, height + 12, height / 2, height / 2)

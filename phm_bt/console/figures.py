@@ -26,7 +26,7 @@ class Figures:
 
 
 class Outlook:
-    """`report` answers the default query, and names the same parts as `model`."""
+    """`report` gives remaining life at the default level, and names the same parts as `model`."""
 
     def __init__(self, model: RobotModel, report: HealthReport) -> None:
         self.model = model

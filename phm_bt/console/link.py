@@ -57,6 +57,8 @@ class Board:
 
     def __init__(self) -> None:
         self.report: HealthReport | None = None
+        #: The same robot at typical conditions, where that has been answered lately.
+        self.typical: HealthReport | None = None
         self.activity: Activity | None = None
         self.trouble = ""
         self.samples: deque[dict[str, Any]] = deque()
@@ -93,8 +95,11 @@ class Board:
 
     def tell_activity(self, activity: Activity) -> None:
         self.activity, self._activity_at_s = activity, time.monotonic()
-        position = activity.position
-        if position and (not self.track or math.dist(position, self.track[-1]) > 0.3):
+        if activity.position is not None:
+            self.tell_position(activity.position)
+
+    def tell_position(self, position: Point) -> None:
+        if not self.track or math.dist(position, self.track[-1]) > 0.3:
             self.track.append(position)
 
 

@@ -26,6 +26,7 @@ from phm_bt.sim.scenario import Fault, Scenario, check_fault
 from phm_bt.sim.script import Script
 from phm_bt.sim.simulation import STEP_S, Simulation
 from phm_bt.tree.interfaces import Stop
+from phm_bt.tree.mission import COMMON_QUERY
 
 T = TypeVar("T")
 
@@ -163,6 +164,7 @@ class Simulator:
             self._round = next_round(self._scenario, self._round, self._rounds, world.now_s())
             world.script = Script(self._round, world.vehicle, world.tasks.submit, self._note)
         self._run.step()
+        self.board.tell_position(world.vehicle.position)
 
     def _start(self, scenario: Scenario, start_s: float) -> _Run:
         stored = {name: part.age_h for name, part in self._store.parts().items()}
@@ -212,6 +214,8 @@ class Simulator:
         runner, world = self._run.runner, self._run.world
         job = runner.mission.job
         legs = job.route.remaining() if job and job.route else []
+        if job and job.route and job.route.drive and not world.driver.is_driving:
+            legs = legs[1:]  # it has arrived, which the tree learns at its next tick
         activity = Activity(
             tree=runner.snapshot(),
             fault=runner.fault,
@@ -225,4 +229,6 @@ class Simulator:
             payload_kg=world.vehicle.payload_kg(),
         )
         self.board.tell_activity(activity)
-        self.board.tell_health(self._run.monitor.state().report(), self.paused)
+        state = self._run.monitor.state()
+        self.board.typical = state.report(COMMON_QUERY)
+        self.board.tell_health(state.report(), self.paused)

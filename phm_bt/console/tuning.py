@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import itertools
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from phm_bt import wording
 from phm_bt.console import workspace
 from phm_bt.errors import InputError
 from phm_bt.files.text import read_bytes
 from phm_bt.tree.loader import load_tree
+from phm_bt.tree.spec import TreeSpec
 from phm_bt.tree.thresholds import Threshold, list_thresholds, with_threshold
 
 Record = Mapping[str, Any]  # a decision, as the store keeps it
@@ -26,36 +28,41 @@ _SEARCH_LIMITS = {
 _GOES_ON = ("accept", "replan", "reduce_speed", "reduce_load")
 
 
+class _Loaded(NamedTuple):
+    version: str
+    spec: TreeSpec
+    thresholds: tuple[Threshold, ...]
+    contents: dict[Path, bytes]
+
+
 class TreeFile:
     def __init__(self, path: Path) -> None:
         self.path = path
         self._saving = threading.Lock()
-        self._started_on = set(self._load()[2])
+        self._started_on = set(self._load().contents)
 
     def read(self) -> dict[str, Any]:
-        version, thresholds, _ = self._load()
+        tree = self._load()
         return {
             "file": str(self.path),
-            "version": version,
+            "version": tree.version,
             "read_only": workspace.why_read_only(self.path),
-            "thresholds": thresholds,
+            "thresholds": tree.thresholds,
         }
 
     def version(self) -> str:
         try:
-            return self._load()[0]
+            return self._load().version
         except InputError as error:
             return workspace.version_of(str(error).encode())
 
     def preview(
         self, version: str, index: int, text: str, decisions: Sequence[Record]
     ) -> dict[str, Any]:
-        threshold, thresholds, _ = self._find(version, index)
+        tree, threshold = self._find(version, index)
         with_threshold(self.path, threshold, text)
-        value = float(text)
-        # A line tells twins apart. Otherwise it is ignored, since edits move lines.
-        twins = sum((t.node, t.port) == (threshold.node, threshold.port) for t in thresholds) > 1
-        verdicts = [(each, turn(threshold, value, each, twins)) for each in decisions]
+        value, judge = float(text), _judge(tree, threshold)
+        verdicts = [(each, judge(value, each)) for each in decisions]
         return {
             "threshold": threshold,
             "value": value,
@@ -67,41 +74,61 @@ class TreeFile:
 
     def save(self, version: str, index: int, text: str) -> None:
         with self._saving:
-            threshold, _, contents = self._find(version, index)
+            tree, threshold = self._find(version, index)
             path = Path(threshold.file)
             if path not in self._started_on:
                 raise InputError("was included after the console started; restart it", path)
-            workspace.save(path, contents[path], with_threshold(self.path, threshold, text))
+            workspace.save(path, tree.contents[path], with_threshold(self.path, threshold, text))
 
-    def _find(
-        self, version: str, index: int
-    ) -> tuple[Threshold, tuple[Threshold, ...], dict[Path, bytes]]:
-        current, thresholds, contents = self._load()
-        if current != version:
+    def _find(self, version: str, index: int) -> tuple[_Loaded, Threshold]:
+        tree = self._load()
+        if tree.version != version:
             raise workspace.ChangedMeanwhileError(self.path)
-        if not 0 <= index < len(thresholds):
+        if not 0 <= index < len(tree.thresholds):
             raise InputError(f"the tree has no threshold number {index}")
-        return thresholds[index], thresholds, contents
+        return tree, tree.thresholds[index]
 
-    def _load(self) -> tuple[str, tuple[Threshold, ...], dict[Path, bytes]]:
+    def _load(self) -> _Loaded:
         contents: dict[Path, bytes] = {}
         spec = load_tree(self.path, read=lambda path: contents.setdefault(path, read_bytes(path)))
-        return workspace.version_of(*contents.values()), list_thresholds(spec), contents
+        version = workspace.version_of(*contents.values())
+        return _Loaded(version, spec, list_thresholds(spec), contents)
 
 
-def turn(threshold: Threshold, value: float, decision: Record, by_line: bool = False) -> str | None:
-    """How the decision would have differed. Empty if not at all, and None if it does not tell."""
-    if _SEARCH_LIMITS.get((threshold.node, threshold.port)) == decision["action"]:
-        return _ruled_out(threshold.port, value, decision["options"])
-    for check in decision["checks"]:
-        place = Path(check["file"]).name, check["line"]
-        if (
-            (check["node"], check["port"]) == (threshold.node, threshold.port)
-            and (not by_line or place == (Path(threshold.file).name, threshold.line))
-            and check["value"] is not None
-        ):
-            return _judged(threshold, value, check, decision)
-    return None
+def _judge(tree: _Loaded, threshold: Threshold) -> Callable[[float, Record], str | None]:
+    """It says how a decision would have differed: empty if not at all, None if it cannot tell."""
+    key, place = (threshold.node, threshold.port), (Path(threshold.file).name, threshold.line)
+    # Only twins need telling apart by their place, which an edit may have moved.
+    is_twin = sum((each.node, each.port) == key for each in tree.thresholds) > 1
+    follows_gate = any(
+        (source.file, source.offset) == (threshold.file, threshold.span[0])
+        for parent in tree.spec.root.walk()
+        for node in itertools.dropwhile(lambda child: child.tag != "PotcAtLeast", parent.children)
+        for _, source in node.literals
+    )
+
+    def judge(value: float, decision: Record) -> str | None:
+        if _SEARCH_LIMITS.get(key) == decision["action"]:
+            # A change that no failed gate asked for has no limit.
+            is_its_own = not is_twin or follows_gate == (decision["limit"] is not None)
+            return _ruled_out(threshold.port, value, decision["options"]) if is_its_own else None
+        for check in decision["checks"]:
+            is_its_own = not is_twin or (Path(check["file"]).name, check["line"]) == place
+            if check["node"] != threshold.node or not is_its_own or check["value"] is None:
+                continue
+            if check["port"] == threshold.port:
+                return _judged(threshold, value, check, decision)
+            # The gate has tripped on its limit, and has since moved on to its resume level.
+            if (
+                threshold.port.startswith("min_")
+                and decision["limit"] == threshold.value
+                and decision["value"] is not None
+                and not check["passed"]
+            ):
+                return _judged(threshold, value, {**check, "value": decision["value"]}, decision)
+        return None
+
+    return judge
 
 
 def _judged(threshold: Threshold, limit: float, check: Record, decision: Record) -> str:

@@ -39,7 +39,12 @@ def when(time_s: float) -> str:
 
 
 def monitor(
-    model: RobotModel, report: HealthReport, module: str, horizon_h: float, width_px: int
+    model: RobotModel,
+    report: HealthReport,
+    conditions: str,
+    module: str,
+    horizon_h: float,
+    width_px: int,
 ) -> Markup:
     outlook, whole = Outlook(model, report), model.system.structure
     module = module if module in model.modules else ""
@@ -64,6 +69,7 @@ def monitor(
     return render(
         "monitor.html",
         report=report,
+        conditions=conditions,
         module=module,
         horizon_h=horizon_h,
         figures=outlook.of(block, horizon_h),

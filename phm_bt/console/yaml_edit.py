@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import contextlib
 import difflib
 import io
+import re
 from collections.abc import Iterator
 from typing import Any
 
 from ruamel.yaml import YAML
 from ruamel.yaml.comments import CommentedMap, CommentedSeq
 from ruamel.yaml.error import YAMLError
+from ruamel.yaml.scalarstring import DoubleQuotedScalarString
 
 from phm_bt.errors import InputError
 from phm_bt.files.document import parse_document
@@ -27,29 +30,35 @@ def rewritten(text: str, wanted: dict[str, Any], file: str) -> str:
         have = parse_document(text, file).data
         if have == wanted:
             return text
+        yaml = _yaml(text)
         try:
-            root = _yaml().load(text)
+            root = yaml.load(text)
         except YAMLError as error:
             raise InputError(f"cannot be edited here: {error}", file) from None
-        before, owners = _dump(root), dict[int, Keys]()
+        before, owners = _dump(yaml, root), dict[int, Keys]()
         for keys, node in _containers(root, ()):
             owners.setdefault(id(node), keys)
-        after = _dump(_changed(root, have, wanted, (), owners))
+        after = _dump(yaml, _changed(root, have, wanted, (), owners))
         restored = _with_old_layout(text, before, after)
         text = restored if _same(restored, after, file) else after
     raise InputError("this change cannot be written without harm; make it by hand", file)
 
 
-def _yaml() -> YAML:
+def _yaml(text: str) -> YAML:
+    """It indents as the text does."""
     yaml = YAML()
     yaml.preserve_quotes, yaml.width = True, 4096
-    yaml.indent(mapping=2, sequence=4, offset=2)
+    lines = "".join(each for each in text.splitlines(True) if each.strip()[:1] not in ("", "#"))
+    key = re.search(r"^( +)[^ -]", lines, re.MULTILINE)
+    dash = re.search(r"^( *)\w+:.*\n\1( *)- ", lines, re.MULTILINE)
+    offset = len(dash[2]) if dash else 2
+    yaml.indent(mapping=len(key[1]) if key else 2, sequence=offset + 2, offset=offset)
     return yaml
 
 
-def _dump(root: Any) -> str:
+def _dump(yaml: YAML, root: Any) -> str:
     stream = io.StringIO()
-    _yaml().dump(root, stream)
+    yaml.dump(root, stream)
     return stream.getvalue()
 
 
@@ -101,15 +110,19 @@ def _changed(node: Any, have: Any, wanted: Any, keys: Keys, owners: dict[int, Ke
         node.insert(list(node).index(old), name, value)
         if old in node.ca.items:
             node.ca.items[name] = node.ca.items[old]
-        del node[old]
+        gone.append(old)
     for key in gone:
-        del node[key]
+        # ruamel.yaml 0.19 deletes it, then trips over the mappings that merge this one.
+        with contextlib.suppress(KeyError):
+            del node[key]
     for key in added:
         node[key] = _fresh(wanted[key])
     return node
 
 
 def _fresh(value: Any) -> Any:
+    if isinstance(value, str) and value.lower() in ("yes", "no", "on", "off"):
+        return DoubleQuotedScalarString(value)  # or YAML 1.1 readers would take it for a boolean
     if not isinstance(value, dict | list):
         return value
     node: Any
@@ -130,7 +143,7 @@ def _with_old_layout(text: str, before: str, after: str) -> str:
     edits = _steps(old, new)
     untouched = {i for step, start, end, *_ in edits if step == "equal" for i in range(start, end)}
     as_written = list(old)
-    for step, start, end, first, last in _steps(old, written):
+    for step, start, end, first, last in _steps(_squeezed(old), _squeezed(written)):
         if end - start == last - first:
             as_written[start:end] = written[first:last]
         elif step != "insert" and untouched.issuperset(range(start, end)):
@@ -146,6 +159,10 @@ def _with_old_layout(text: str, before: str, after: str) -> str:
         lines[at:at] = new[first:last]
         lines += [each for each in old[start:end] if each.lstrip()[:1] == "#" and each not in new]
     return "".join(lines)
+
+
+def _squeezed(lines: list[str]) -> list[str]:
+    return ["".join(line.split()) for line in lines]
 
 
 def _steps(one: list[str], other: list[str]) -> list[tuple[str, int, int, int, int]]:

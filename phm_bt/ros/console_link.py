@@ -24,11 +24,13 @@ from std_srvs.srv import Trigger
 from phm_bt import shipped
 from phm_bt.console.link import Activity, Board, Files
 from phm_bt.errors import InputError, PhmError
+from phm_bt.health.reports import HealthReport
 from phm_bt.ros.client import HealthClient
 from phm_bt.ros.health_messages import health_from_msg, points
 from phm_bt.ros.nodes import LATCHED, RECORDS
 from phm_bt.ros.tree_messages import decision_from_msg, nodes_from_msg, or_none
 from phm_bt.sim.log import Note
+from phm_bt.tree.mission import COMMON_QUERY
 
 _SERVER = "reliability_server"
 _PATIENCE_S = 20.0
@@ -44,6 +46,7 @@ class RosLink:
         self.title = f"ROS: {node.get_namespace().rstrip('/')}/{_SERVER}"
         self.board, self._node, self._tree_file = Board(), node, ""
         self._health = HealthClient(node)
+        self._typical: futures.Future[HealthReport] | None = None
         self._clients: dict[str, Any] = {}
         self._calls: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
         node.create_subscription(msg.Health, "health", self._on_health, LATCHED)
@@ -150,6 +153,13 @@ class RosLink:
 
     def _on_health(self, message: Any) -> None:
         self.board.tell_health(health_from_msg(message))
+        if self._typical is not None:
+            self._typical.cancel()
+        self._typical = self._health.report(COMMON_QUERY)
+        self._typical.add_done_callback(self._on_typical)
+
+    def _on_typical(self, reply: futures.Future[HealthReport]) -> None:
+        self.board.typical = None if reply.cancelled() or reply.exception() else reply.result()
 
     def _on_decision(self, message: Any) -> None:
         self.board.entries.append(decision_from_msg(message))

@@ -2,7 +2,6 @@ import os
 import shutil
 
 import pytest
-
 from support.console import Console
 
 _FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]

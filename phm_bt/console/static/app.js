@@ -20,6 +20,7 @@ function openView() {
   for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = link.hash === `#${view}` ? "page" : null;
   $("#live").replaceChildren();
   redrawEditor();
+  scrollTo(0, 0);
   poll();
 }
 
@@ -32,7 +33,7 @@ async function poll() {
   clearTimeout(timer);
   const mine = ++polls;
   const query = new URLSearchParams({ view, width: $("main").clientWidth - 76, horizon_h: $("#horizon").value });
-  for (const name of ["module", "part", "stored"]) query.set(name, $(`#${name}`).value);
+  for (const name of ["module", "conditions", "part", "stored"]) query.set(name, $(`#${name}`).value);
   try {
     const live = await call(`live?${query}`, null, 20000);
     if (mine !== polls) return;
@@ -88,7 +89,7 @@ function follow(event) {
 
 $("main").addEventListener("click", follow);
 $("#live").addEventListener("keydown", (event) => event.key === "Enter" && event.target.matches("g") && follow(event));
-for (const name of ["module", "horizon", "part", "stored"]) $(`#${name}`).addEventListener("change", poll);
+for (const name of ["module", "conditions", "horizon", "part", "stored"]) $(`#${name}`).addEventListener("change", poll);
 // A request that hangs must not leave old figures looking live.
 setInterval(() => Date.now() - heardAt > PATIENCE_MS && $("#lost").hidden && showLost("The connection is slow."), 1000);
 addEventListener("hashchange", openView);

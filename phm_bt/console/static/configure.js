@@ -21,7 +21,7 @@ export function showConfigure(root) {
   if (!Object.hasOwn(data[section] ?? {}, name)) [section, name] = ["system", ""];
   const item = (text, ...place) => button(text, () => open(...place), { class: "item", "aria-current": place[0] === section && place[1] === name && "true" });
   const group = (title, key, add) => [
-    el("div", { class: "toolbar" }, el("h2", {}, title), button(`Add a ${key.slice(0, -1)}`, add, { class: "small end" })),
+    el("div", { class: "toolbar" }, el("h2", {}, title), button("Add…", add, { class: "small end", "aria-label": `Add a ${key.slice(0, -1)}` })),
     Object.entries(data[key] ?? {}).map(([each, spec]) => item(spec.quantity > 1 ? `${each} × ${spec.quantity}` : each, key, each)),
   ];
   const list = el("aside", { class: "card", scroll: () => (listScroll = list.scrollTop) },

@@ -46,8 +46,7 @@ const check = afterTyping(async (isLatest) => {
   if (!isLatest()) return;
   const refused = effect instanceof Error;
   [draft.error, draft.values, diff] = refused ? [effect.message, {}, []] : ["", effect.values, effect.diff];
-  const advice = effect.status === 409 ? " Discard your changes to load it." : "";
-  fill($("#effect"), refused ? el("p", { class: "notice bad" }, effect.message + advice) : describe(effect, horizon));
+  fill($("#effect"), refused ? el("p", { class: "notice bad" }, advise(effect)) : describe(effect, horizon));
   $("#effect").classList.remove("checking");
   $("#show-diff").disabled = refused || !isDirty();
   $("#save").disabled = refused || !isDirty() || Boolean(draft.readOnly);
@@ -55,11 +54,18 @@ const check = afterTyping(async (isLatest) => {
   mark();
 });
 
+function advise({ message, status }) {
+  if (status === 409) return `${message} Discard your changes to load the new file.`;
+  if (!Object.keys(draft.data.parts).length) return "The robot has no parts yet. Add one to go on.";
+  const emptyGroup = message.match(/^(?:system|modules\.(.+)\.block)\..*: needs at least 1 item/);
+  return emptyGroup ? `A group of ${emptyGroup[1] ?? "the whole robot"} is empty. Add a member to it, or remove it.` : message;
+}
+
 function describe({ before, after, risk_ratio: ratio, warnings }, horizon) {
   const pair = (label, key) =>
     el("div", {}, el("span", {}, label), before[key] !== after[key] && `${before[key]} → `, el("b", { id: `after-${key}` }, after[key]));
   const moved = ratio !== null && Math.abs(ratio - 1) > 0.0005;
-  const change = ratio >= 2 ? `${Number(ratio.toPrecision(3))} times` : `${ratio > 1 ? "up" : "down"} ${Number((Math.abs(ratio - 1) * 100).toPrecision(2))}%`;
+  const change = ratio >= 2 ? `${Number(ratio.toPrecision(3))}× as high` : `${ratio > 1 ? "up" : "down"} ${Number((Math.abs(ratio - 1) * 100).toPrecision(2))}%`;
   return [
     pair(`Reliability, next ${horizon} h`, "reliability"), pair("Failure rate (fpmh)", "rate"), pair("Remaining life", "life"),
     el("div", {}, el("span", {}, isDirty() ? "Not saved yet" : "As saved"),

@@ -4,11 +4,17 @@ import { button, el, field, select } from "./dom.js";
 import { changed, draft } from "./draft.js";
 
 const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
-const UNITS = { h: "h", s: "s", kg: "kg", m: "m", mps: "m/s", fpmh: "per million h", ev: "eV", wh: "Wh", w: "W", c: "°C" };
+const UNITS = {
+  h: "h", s: "s", kg: "kg", m: "m", mm: "mm", in: "in", mps: "m/s", rpm: "rpm", lbf: "lbf", n: "N", psi: "psi",
+  fpmh: "per million h", ev: "eV", wh: "Wh", w: "W", c: "°C", k: "K", f: "°F", percent: "%",
+};
+const UNSTATED_DEFAULTS = { quantity: 1, arrangement: "series", age_h: 0, runs_on: "powered" };
 
 export const parse = (text) => (NUMBER.test(text) && Number.isFinite(Number(text)) ? Number(text) : text);
 
 export function labelOf(key) {
+  // A handbook's symbol, such as c_c, and a compound unit stay as they are written.
+  if (/^([a-z]|pi)(_|$)|_(rad|per|ft|lbf|n|kg|m|in)_(s|m|mm|in|h)$/.test(key)) return key;
   const words = key.split("_"), unit = words.length > 1 && Object.hasOwn(UNITS, words.at(-1)) && UNITS[words.pop()];
   const text = words.join(" ").replace(/^mttf/, "MTTF");
   return text[0].toUpperCase() + text.slice(1) + (unit ? ` (${unit})` : "");
@@ -27,13 +33,13 @@ export function put(object, key, value) {
   else object[key] = value;
 }
 
-export function control(schema, object, key, path, reshapes = false) {
-  const hint = schema.default === undefined ? "" : `default: ${schema.default}`;
+export function control(schema, object, key, path) {
+  const usual = schema.default ?? UNSTATED_DEFAULTS[key], hint = usual === undefined ? "" : `default: ${usual}`;
   const choices = schema.enum ?? (schema.type === "boolean" ? [true, false] : key === "input" && inputNames());
   if (choices) {
     return select([["", hint || "–"], ...choices.map(String)], String(object[key] ?? ""), (text) => {
       put(object, key, choices.find((choice) => String(choice) === text));
-      changed(reshapes);
+      changed();
     }, { "data-path": path });
   }
   if (schema.type === "array") {
@@ -53,7 +59,7 @@ export function fields(schema, object, path, keys = Object.keys(schema.propertie
   return el("div", { class: "fields" }, alternatives(schema, keys).map((group) => {
     if (group.length > 1) return oneOf(schema, object, path, group);
     const [key] = group, own = schema.properties[key], at = path ? `${path}.${key}` : key;
-    return field(labelOf(key) + (needed(key) ? " *" : ""), control(own, object, key, at), own.description);
+    return field(labelOf(key) + (needed(key) ? " *" : ""), control(own, object, key, at), own.pattern && key === "name" ? "" : own.description);
   }));
 }
 

@@ -65,6 +65,7 @@ const preview = afterTyping(async (isLatest) => {
   const disabled = refused || Number(asked.value) === value || Boolean(tree.read_only);
   fill(panel, el("div", { class: "toolbar" }, el("h2", {}, `${port}: ${value} → ${asked.value} ${unit}`),
     button("Cancel", () => choose(-1), { class: "end" }), button("Apply", apply, { id: "apply", class: "primary", disabled })), turns);
+  inputs[chosen].scrollIntoView({ block: "nearest" });
 });
 
 async function apply() {
