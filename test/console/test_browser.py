@@ -99,6 +99,17 @@ def test_forms_check_as_one_types_and_write_only_what_was_typed(start, page, tmp
     expect(page.locator("#save")).to_be_disabled()
     expect(page.get_by_role("textbox", name="Quantity")).to_have_value("2")
 
+    press(page, "Discard")
+    page.locator("dialog .primary").click()
+    expect(page.get_by_role("textbox", name="Quantity")).to_have_value("")
+    good = path.read_text()
+    path.write_text("parts: [")
+    expect(page.locator("#effect")).to_contain_text("not valid YAML")
+    expect(page.locator("#notices")).to_contain_text("The robot keeps its old model")
+    path.write_text(good)
+    expect(page.locator("#effect")).to_contain_text("As saved")
+    expect(page.locator("#notices")).to_be_empty()
+
 
 def test_a_raised_threshold_makes_the_robot_refuse(start, page, tmp_path):
     path = tmp_path / "out/console/atv.xml"

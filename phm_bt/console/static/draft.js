@@ -18,9 +18,15 @@ export function onRedraw(draw) {
 
 export async function followModel(onDisk) {
   if (isSaving || (onDisk === version && !isOutdated)) return;
-  if (!isDirty()) return load();
+  if (!isDirty()) return load().catch(showUnreadable);
   isOutdated = onDisk !== version;
   check();
+}
+
+function showUnreadable(error) {
+  if (error.status !== 400) throw error;
+  isOutdated = true;
+  fill($("#effect"), el("p", { class: "notice bad" }, `Mend the file by hand first. ${error.whole}`));
 }
 
 async function load() {
