@@ -180,6 +180,9 @@ class GoalGate:
         if self._locator.pose is not None:
             feedback.current_pose = pose_to_msg(self._locator.pose, self._locator.map_frame)
             feedback.current_pose.header.stamp = self._node.get_clock().now().to_msg()
+            # Until there is a route. A script would take 0 for being there.
+            ends = self._locator.pose.position, goal.task.stops[0].position
+            feedback.distance_remaining = math.dist(*ends)
         job, drive = self._host.runner.mission.job, self._navigator.latest
         if job is not None and job.task.id == goal.task.id and job.route is not None:
             feedback.distance_remaining = float(

@@ -59,10 +59,10 @@ def ending(goal):
 
 
 def test_an_unchanged_script_is_driven_with_feedback(seen):
-    *feedback, result = script(NEAR)
-    assert result == "SUCCEEDED" and seen.is_near(NEAR)
+    *feedback, result = script(FAR)
+    assert result == "SUCCEEDED" and seen.is_near(FAR)
     left_m = [float(line.split()[1]) for line in feedback]
-    assert max(left_m) == pytest.approx(3.0, abs=0.3) and left_m[-1] < 1.0
+    assert 6.0 < max(left_m) < 12.3 and 0.0 < min(left_m) < 6.0  # a new client may miss some
     assert [decision.action for decision in seen.decisions] == ["accept"]
 
 

@@ -122,6 +122,11 @@ def test_a_long_drive_stays_responsive_and_keeps_its_goal_and_its_limit(tree, se
     tree.until(goal.result.done)
     assert goal.result.result().status == GoalStatus.STATUS_SUCCEEDED and seen.is_near(FAR)
     assert time.monotonic() - start_s > 30.0 and len(seen.drives) == 1 and len(risks) > 5
+    for each in goal.feedback[20:-5]:
+        place = each.current_pose.pose.position
+        left_m = math.dist((place.x, place.y), FAR)
+        assert each.distance_remaining == pytest.approx(left_m, rel=0.1, abs=0.3)
+    assert len(goal.feedback) > 100 and goal.feedback[-1].navigation_time.sec >= 30
     walls_s, cpus_s, positions = zip(*tree.ticks, strict=True)
     assert None not in positions
     print(f"{len(walls_s)} ticks: median {np.median(walls_s):.4f} s, longest {max(walls_s):.4f} s")
