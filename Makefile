@@ -48,6 +48,6 @@ clean:
 .venv-old/ready: $(SOURCES)
 	$(or $(OLD_PYTHON),$(PYTHON)) -m venv .venv-old
 	$(if $(OLD_PYTHON),,@echo "No Python before 3.13 was found, so the oldest NumPy and SciPy for 3.13 stand in.")
-	.venv-old/bin/pip install -q -e . hypothesis pytest pytest-timeout 'py_trees==2.4.*' \
+	.venv-old/bin/pip install -q -e . hypothesis pytest pytest-timeout scikit-image 'py_trees==2.4.*' \
 	    $(if $(OLD_PYTHON),'numpy==1.26.*' 'scipy==1.11.*','numpy==2.1.*' 'scipy==1.14.*')
 	touch $@

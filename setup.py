@@ -64,6 +64,7 @@ setup(
             "import-linter",
             "lxml-stubs",
             "mypy==2.5.0",
+            "numpy<2.6",
             "ruff==0.17.8",
             "types-jsonschema",
             "types-openpyxl",

@@ -169,7 +169,7 @@ def _lognormal(records: Records) -> Family:
 
 def _bathtub(records: Records) -> Family:
     """The shapes stay at 0.5 and 1: field data rarely tells five parameters apart."""
-    early = records.failures.sum() / (records.units @ np.sqrt(records.hours))
+    early = float(records.failures.sum() / (records.units @ np.sqrt(records.hours)))
     starts = []
     for growth in (0.1, 1.0, 3.0, 8.0, 20.0):
         wear_rate = growth / records.hours[-1]

@@ -102,7 +102,7 @@ class Nav2Health:
         pieces.append((yield self._find_path(here, places[-1])))
         path = np.vstack([*pieces, places[-1]])  # a planner may stop a little short
         moves = np.diff(path[:-1], axis=0).any(axis=1)
-        return path[np.concatenate([[True], moves, [True]])]
+        return np.asarray(path[np.concatenate([[True], moves, [True]])])
 
     def _scored(self, options: Sequence[Option]) -> Steps[list[Option]]:
         forecasts: list[Forecast] = []
