@@ -8,7 +8,7 @@ SOURCES := setup.py pyproject.toml phm_bt/ros/wheels.txt
 OLD_PYTHON ?= $(shell .ci/old-python $(PYTHON))
 CORE_TESTS := test/reliability test/files test/health test/routing test/tree test/behaviours test/sim
 
-.PHONY: demo demo-ros test test-core-old test-sim lint bench soak clean
+.PHONY: demo demo-ros test test-core-old test-sim test-sim-quick lint bench soak clean
 
 demo: .venv/ready
 	.venv/bin/phm-bt demo
@@ -22,6 +22,13 @@ test: .venv-dev/ready
 
 test-core-old: .venv-old/ready
 	.venv-old/bin/pytest -q $(CORE_TESTS)
+
+# These two need a sourced workspace in which phm_bt is built, with Nav2.
+test-sim:
+	PHM_BT_REQUIRE_NAV2=1 PHM_BT_SIMULATOR=gazebo python3 -m pytest -q test/factory test/ros/nav2
+
+test-sim-quick:
+	PHM_BT_REQUIRE_NAV2=1 PHM_BT_SIMULATOR=loopback python3 -m pytest -q test/factory
 
 lint: .venv-dev/ready
 	.venv-dev/bin/ruff check .

@@ -87,6 +87,8 @@ setup(
             "health_tree = phm_bt.ros.executables:health_tree",
             "reliability_server = phm_bt.ros.executables:reliability_server",
             "fleet_dispatcher = phm_bt.ros.executables:fleet_dispatcher",
+            "factory_vehicle = phm_bt.ros.executables:factory_vehicle",
+            "health_display = phm_bt.ros.executables:health_display",
             "simulated_robot = phm_bt.ros.executables:simulated_robot",
         ],
         "phm_bt.behaviours": ["phm_bt = phm_bt_behaviours"],

@@ -26,6 +26,7 @@ COMMANDS = {
     "state": ("state", "Show, export, back up or change a robot's stored wear."),
     "import": ("import_", "Convert a robot saved by the ROS 1 PHM tool."),
     "reproduce": ("reproduce", "Redraw the PHM report's tables and figures."),
+    "world": ("world", "Write a site's Gazebo world and Nav2 map."),
     "schema": ("schema", "Print the JSON Schema of a file format."),
     "palette": ("palette", "Print the Groot2 palette of the tree nodes."),
 }

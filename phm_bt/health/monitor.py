@@ -27,7 +27,8 @@ class HealthMonitor:
 
     The caller supplies every time, so wear follows whichever clock it uses. A reading holds until
     the next one or until its timeout. A jump back adds no wear, and nor does a jump forward of
-    more than `max_step_s`.
+    more than `max_step_s`. With `zero_is_unset` a jump from 0 adds none either, since simulated ROS
+    time reads 0 until the first /clock message.
     """
 
     def __init__(
@@ -36,6 +37,7 @@ class HealthMonitor:
         zone_at: ZoneLookup | None = None,
         wear_acceleration: float = 1.0,
         max_step_s: float = math.inf,
+        zero_is_unset: bool = False,
     ) -> None:
         if not 0.0 < wear_acceleration < math.inf:
             raise InputError(f"wear_acceleration must be above 0, not {wear_acceleration}")
@@ -44,6 +46,7 @@ class HealthMonitor:
         self._zone_at = zone_at
         self._wear_acceleration = wear_acceleration
         self._max_step_s = max_step_s
+        self._first_step_s = _LATENESS_S if zero_is_unset else max_step_s
         self._time_s: float | None = None
         self._maintenance_count = 0
         self._age_h: NDArray[np.float64]
@@ -166,7 +169,8 @@ class HealthMonitor:
     def _advance(self, time_s: float, shortest_step_s: float) -> None:
         if not math.isfinite(time_s):
             raise InputError(f"the time {time_s} is not finite")
-        if self._time_s is None or not -_LATENESS_S <= time_s - self._time_s <= self._max_step_s:
+        longest_s = self._max_step_s if self._time_s else self._first_step_s
+        if self._time_s is None or not -_LATENESS_S <= time_s - self._time_s <= longest_s:
             # After a jump nothing says how old the readings are, so they keep the age they had.
             for channel in self._readings.channels.values():
                 channel.expires_s += time_s - (self._time_s or 0.0)

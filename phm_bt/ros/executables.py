@@ -25,6 +25,14 @@ def fleet_dispatcher() -> None:
     _run("fleet")
 
 
+def factory_vehicle() -> None:
+    _run("factory.vehicle")
+
+
+def health_display() -> None:
+    _run("display")
+
+
 def simulated_robot() -> None:
     _run("sim_robot")
 

@@ -45,7 +45,9 @@ class HealthService:
         self.site_path = shipped.resolve("site", site) if site else None
         robot, self.advisor = self._load()
         zone_at = self.advisor.site.zone_at
-        self.monitor = HealthMonitor(robot, zone_at, wear_acceleration, _LONGEST_STEP_S)
+        self.monitor = HealthMonitor(
+            robot, zone_at, wear_acceleration, _LONGEST_STEP_S, zero_is_unset=True
+        )
         #: Why the stored wear could not be read. Health is then unknown until a restart.
         self.damage: StoreError | None = None
         self.write_error = ""

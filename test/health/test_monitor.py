@@ -185,3 +185,10 @@ def test_a_guess_at_the_speed_never_makes_a_motor_look_cool(silent_from_s):
             monitor.observe_motion(time_s, None, 0.0)
         monitor.observe(time_s, "motor", 25.0)
         assert monitor.state().predict({"speed": 1.0})["motor"] == pytest.approx(65.0)
+
+
+def test_the_first_word_of_a_simulated_clock_adds_no_wear():
+    monitor = HealthMonitor(model_from(HEATED), zero_is_unset=True)
+    monitor.advance(0.0)
+    _hold(monitor, 500, 536, 25.0)
+    assert _added_h(monitor) == pytest.approx(0.01)
