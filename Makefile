@@ -1,7 +1,9 @@
 # Each target sets up what it needs, in virtual environments inside this folder.
 PYTHON ?= python3
-# The ROS wheels exist for x86-64 Linux. Inside a sourced ROS install, its own rclpy serves.
-WHEELS := $(if $(ROS_DISTRO),,$(filter Linux-x86_64,$(shell uname -s)-$(shell uname -m)))
+# The ROS wheels exist for x86-64 Linux only, and must not meet a sourced ROS install.
+WHEELS := $(filter Linux-x86_64,$(shell uname -s)-$(shell uname -m))
+ROS_VARIABLES := PYTHONPATH AMENT_PREFIX_PATH CMAKE_PREFIX_PATH LD_LIBRARY_PATH RMW_IMPLEMENTATION
+APART := env $(if $(ROS_DISTRO),$(addprefix -u ,$(ROS_VARIABLES) _ROS_WHEELS_BOOTSTRAP_COMPLETE))
 ROS_EXTRA := $(if $(WHEELS),ros,bags)
 SOURCES := setup.py pyproject.toml phm_bt/ros/wheels.txt
 # What ROS Jazzy users have. NumPy 1.26 and SciPy 1.11 have wheels up to Python 3.12.
@@ -11,17 +13,17 @@ CORE_TESTS := test/reliability test/files test/health test/routing test/tree tes
 .PHONY: demo demo-ros test test-core-old test-sim test-sim-quick lint bench soak clean
 
 demo: .venv/ready
-	.venv/bin/phm-bt demo
+	$(APART) .venv/bin/phm-bt demo
 
 demo-ros: .venv-dev/ready
-	.venv-dev/bin/phm-bt demo --ros --out out/shift-ros
+	$(APART) .venv-dev/bin/phm-bt demo --ros --out out/shift-ros
 
 test: .venv-dev/ready
-	$(if $(WHEELS),PHM_BT_REQUIRE_ROS=1) .venv-dev/bin/pytest -q
+	$(if $(WHEELS),PHM_BT_REQUIRE_ROS=1) $(APART) .venv-dev/bin/pytest -q
 	$(MAKE) test-core-old
 
 test-core-old: .venv-old/ready
-	.venv-old/bin/pytest -q $(CORE_TESTS)
+	$(APART) .venv-old/bin/pytest -q $(CORE_TESTS)
 
 # These two need a sourced workspace in which phm_bt is built, with Nav2.
 test-sim:
@@ -31,30 +33,33 @@ test-sim-quick:
 	PHM_BT_REQUIRE_NAV2=1 PHM_BT_SIMULATOR=loopback python3 -m pytest -q test/factory
 
 lint: .venv-dev/ready
-	.venv-dev/bin/ruff check .
-	.venv-dev/bin/ruff format --check .
-	.venv-dev/bin/mypy
-	.venv-dev/bin/lint-imports
+	$(APART) .venv-dev/bin/ruff check .
+	$(APART) .venv-dev/bin/ruff format --check .
+	$(APART) .venv-dev/bin/mypy
+	$(APART) .venv-dev/bin/lint-imports
 
 bench: .venv-dev/ready
-	@for name in shift system replan tick query; do .venv-dev/bin/python bench/$$name.py || exit; done
+	@for name in shift system replan tick query; do $(APART) .venv-dev/bin/python bench/$$name.py || exit; done
+
+soak: .venv-dev/ready
+	$(APART) .venv-dev/bin/python bench/soak.py
 
 clean:
 	rm -rf .venv .venv-dev .venv-old build out
 
 .venv/ready: $(SOURCES)
 	$(PYTHON) -m venv .venv
-	.venv/bin/pip install -q -e .
+	$(APART) .venv/bin/pip install -q -e .
 	touch $@
 
 .venv-dev/ready: $(SOURCES)
 	$(PYTHON) -m venv .venv-dev
-	.venv-dev/bin/pip install -q -e '.[dev,test,bags,dask,$(ROS_EXTRA)]'
+	$(APART) .venv-dev/bin/pip install -q -e '.[dev,test,bags,dask,$(ROS_EXTRA)]'
 	touch $@
 
 .venv-old/ready: $(SOURCES)
 	$(or $(OLD_PYTHON),$(PYTHON)) -m venv .venv-old
 	$(if $(OLD_PYTHON),,@echo "No Python before 3.13 was found, so the oldest NumPy and SciPy for 3.13 stand in.")
-	.venv-old/bin/pip install -q -e . hypothesis pytest pytest-timeout scikit-image 'py_trees==2.4.*' \
+	$(APART) .venv-old/bin/pip install -q -e . hypothesis pytest pytest-timeout scikit-image 'py_trees==2.4.*' \
 	    $(if $(OLD_PYTHON),'numpy==1.26.*' 'scipy==1.11.*','numpy==2.1.*' 'scipy==1.14.*')
 	touch $@

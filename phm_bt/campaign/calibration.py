@@ -66,12 +66,13 @@ def try_tasks(
         raise InputError("calibration cannot try standby or shared-load blocks", true.file)
     rng, advisor, results = np.random.default_rng([seed, 4]), Advisor(site), []
     draws = np.random.default_rng([seed, 7])  # apart, so that every true model gets the same tasks
-    oldest_h = np.array([min(part.law.life_h(0.9), 1e5) for part in believed.parts.values()])
+    oldest_h = np.array([min(part.law.life_h(0.999), 1e5) for part in believed.parts.values()])
     for order in draw_orders(believed, site, tasks, seed):
-        ages_h = oldest_h * rng.uniform() * rng.uniform(0.7, 1.0, len(oldest_h))
+        ages_h = oldest_h * rng.uniform() ** 2 * rng.uniform(0.7, 1.0, len(oldest_h))
         path = advisor.shortest(believed.radius_m, *(stop.position for stop in order.stops))
         speed_mps = believed.max_speed_mps * rng.uniform(0.4, 1.0)
-        leg = Leg(path, speed_mps, order.payload_kg * rng.uniform(0.2, 1.1))
+        payload_kg = min(believed.max_payload_kg, order.payload_kg * rng.uniform(0.2, 1.8))
+        leg = Leg(path, speed_mps, payload_kg)
         state = dataclasses.replace(HealthState.at_start(believed), age_h=ages_h)
         risk = advisor.score(state, ScoreRequest(((leg,),)))[0].wear_risk
         report_risk = advisor.score(state, ScoreRequest(((leg,),), "report"))[0].risk

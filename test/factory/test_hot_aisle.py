@@ -15,7 +15,7 @@ class TestHotAisle(factory.Watcher):
         self.finish()
         assert self.actions[:2] == ["accept", "replan"] and self.gap_m("foundry") < 0.5
         assert not self.line.intersects(factory.FURNACE_AISLE) and self.line.bounds[3] > 6.4
-        east_m = np.array([x for _, x, _, _ in self.track])
+        east_m = np.array([x for _, x, _ in self.track])
         assert (np.maximum.accumulate(east_m) - east_m).max() < 0.3
 
 

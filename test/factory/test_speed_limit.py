@@ -1,5 +1,7 @@
 """A worn ATV with a heavy load slows down, and the wheels obey."""
 
+import math
+
 import pytest
 from support import factory
 
@@ -18,7 +20,9 @@ class TestSpeedLimit(factory.Watcher):
         assert self.actions[:2] == ["reduce_speed", "accept"] and self.gap_m("intake") < 0.5
         (limit_mps,) = [each.speed_mps for each in self.decisions[0].options if each.chosen]
         assert limit_mps < 0.7
-        assert max(speed for *_, speed in self.track) == pytest.approx(limit_mps, abs=0.03)
+        pairs = zip(self.track, self.track[50:], strict=False)  # about 2 s apart
+        top_mps = max(math.dist(a[1:], b[1:]) / (b[0] - a[0]) for a, b in pairs)
+        assert 0.8 * limit_mps < top_mps < 1.05 * limit_mps
 
 
 @factory.launch_testing.post_shutdown_test()

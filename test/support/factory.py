@@ -84,7 +84,7 @@ def _leftovers():
 
 
 class Watcher(unittest.TestCase):
-    """`track` holds the simulator's own time, x, y and speed. Every scenario starts at the base."""
+    """`track` holds the simulator's own time, x and y. Every scenario starts at the base."""
 
     def setUp(self):
         context = rclpy.Context()
@@ -107,8 +107,7 @@ class Watcher(unittest.TestCase):
         # The loopback simulator's odometry counts from the start.
         x, y = SITE.base if SIMULATOR == "loopback" else (0.0, 0.0)
         stamp, place = odometry.header.stamp, odometry.pose.pose.position
-        speed_mps = abs(odometry.twist.twist.linear.x)
-        self.track.append((stamp.sec + stamp.nanosec / 1e9, x + place.x, y + place.y, speed_mps))
+        self.track.append((stamp.sec + stamp.nanosec / 1e9, x + place.x, y + place.y))
 
     def until(self, condition, within_s=300):
         deadline_s = time.monotonic() + within_s
@@ -133,7 +132,7 @@ class Watcher(unittest.TestCase):
 
     @property
     def line(self):
-        return LineString([(x, y) for _, x, y, _ in self.track])
+        return LineString([(x, y) for _, x, y in self.track])
 
     def gap_m(self, station):
         return math.dist(self.track[-1][1:3] if self.track else SITE.base, SITE.place(station))
@@ -141,7 +140,7 @@ class Watcher(unittest.TestCase):
     def visits(self, *stations):
         """The stations that it came within half a metre of, in order."""
         seen = []
-        for _, x, y, _ in self.track:
+        for _, x, y in self.track:
             seen += [
                 s for s in stations if math.dist((x, y), SITE.place(s)) < 0.5 and [s] != seen[-1:]
             ]

@@ -70,10 +70,14 @@
     base_frame_id: base_link
     set_initial_pose: true
     laser_max_range: 20.0
-    alpha1: 0.05
-    alpha2: 0.05
-    alpha3: 0.05
-    alpha4: 0.05
+    alpha1: 0.01
+    alpha2: 0.01
+    alpha3: 0.01
+    alpha4: 0.01
+    z_hit: 0.95
+    z_rand: 0.05
+    sigma_hit: 0.15
+    max_beams: 120
     min_particles: 300
     max_particles: 800
 
