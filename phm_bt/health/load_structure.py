@@ -12,7 +12,7 @@ from phm_bt.health.load_parts import located
 from phm_bt.reliability.blocks import Block, Parallel, Series, block_from_spec, part_names
 from phm_bt.reliability.spec import SpecError
 
-_MAX_MENTIONS = 10 * MAX_PARTS  # modules that each name the next one twice would never end
+_MAX_MENTIONS = 4 * MAX_PARTS  # modules that each name the next one twice would never end
 
 
 class Instance(NamedTuple):

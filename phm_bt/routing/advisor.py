@@ -12,7 +12,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from phm_bt.errors import InputError
-from phm_bt.files.limits import MAX_LEGS, MAX_ROUTE_POINTS, MAX_STOPS, MAX_TRIPS
+from phm_bt.files.limits import (
+    MAX_FORECAST_TERMS,
+    MAX_LEGS,
+    MAX_PLAN_LEGS,
+    MAX_ROUTE_ENDS,
+    MAX_ROUTE_POINTS,
+    MAX_SCORED_CROSSINGS,
+    MAX_STOPS,
+    MAX_STRETCHES,
+    MAX_TRIPS,
+)
 from phm_bt.health.reports import Forecast, Journey, Stretch
 from phm_bt.health.state import HealthState
 from phm_bt.routing.paths import check_path, length_m
@@ -79,7 +89,18 @@ class Advisor:
                 raise InputError("a leg needs a speed above 0, and a payload of 0 or more")
         if request.method not in ("hazard", "report"):
             raise InputError(f"the method must be hazard or report, not {request.method!r}")
-        journeys = [self._journey(state, route) for route in request.routes]
+        if self.site.zones.crossed_over([leg.path for leg in legs], MAX_SCORED_CROSSINGS):
+            cause = (
+                f"the routes meet zone edges more than the limit of {MAX_SCORED_CROSSINGS:,} times"
+            )
+            raise InputError(cause)
+        if self.site.map and self.site.base and state.model.battery:
+            ends = {tuple(route[-1].path[-1]) for route in request.routes if route}
+            if len(ends) > MAX_ROUTE_ENDS:
+                raise InputError(
+                    f"the routes end at more than the limit of {MAX_ROUTE_ENDS} places"
+                )
+        journeys = self._journeys(state, request.routes)
         if request.method == "report":
             return tuple(state.report_forecast(journeys, request.mission_h, request.reference_m))
         return tuple(state.forecast(journeys))
@@ -87,6 +108,12 @@ class Advisor:
     def plan(self, state: HealthState, request: PlanRequest) -> Plan:
         _check(request)
         speeds, splits = _speeds(state, request), _splits(state, request)
+        routes = 2 if request.max_detour_ratio > 1.0 else 1
+        if len(request.stops) * sum(splits) * len(speeds) * routes > MAX_PLAN_LEGS:
+            raise InputError(
+                f"the options hold more than the limit of {MAX_PLAN_LEGS:,} legs; "
+                "ask for fewer stops, trips or speeds"
+            )
         # One trip's drives, and then the empty run back to its first stop.
         places = [request.start, *request.stops, *request.stops[:1] * (splits[-1] > 1)]
         ways = {"shortest": self._ways(state, places)}
@@ -99,7 +126,7 @@ class Advisor:
             for speed_mps in speeds
             for route, paths in ways.items()
         ]
-        forecasts = state.forecast([self._journey(state, legs) for *_, legs in drafts])
+        forecasts = state.forecast(self._journeys(state, [legs for *_, legs in drafts]))
         stops = len(request.stops)
         options = [
             Option(route, mps, request.payload_kg / trips, trips, legs[:stops], legs[stops:], cast)
@@ -168,17 +195,44 @@ class Advisor:
         path.flags.writeable = False  # it is handed out again
         return path
 
-    def _journey(self, state: HealthState, legs: Sequence[Leg]) -> Journey:
-        task = tuple(stretch for leg in legs for stretch in self._stretches(state, leg))
+    def _journeys(self, state: HealthState, routes: Sequence[Sequence[Leg]]) -> list[Journey]:
+        """Counts as it goes, since the cost of a forecast is a product of lawful sizes."""
+        cut: dict[tuple[int, float, float], tuple[Stretch, ...]] = {}  # trips repeat their legs
+        journeys: list[Journey] = []
+        count, conditions = 0, set()
+        width = len(state.model.parts) + len(state.model.inputs) + len(routes)
+
+        def counted(stretches: tuple[Stretch, ...]) -> tuple[Stretch, ...]:
+            nonlocal count
+            count += len(stretches)
+            conditions.update((s.speed_mps, s.payload_kg, id(s.zone)) for s in stretches)
+            if count > MAX_STRETCHES or len(conditions) * width > MAX_FORECAST_TERMS:
+                raise InputError(
+                    "the legs, with the zones on them, are past the limit of one forecast; "
+                    "split the request"
+                )
+            return stretches
+
+        for legs in routes:
+            task: list[Stretch] = []
+            for leg in legs:
+                key = (id(leg.path), leg.speed_mps, leg.payload_kg)
+                if key not in cut:
+                    cut[key] = self._stretches(state, leg)
+                task += counted(cut[key])
+            journeys.append(Journey(tuple(task), counted(self._way_home(state, legs))))
+        return journeys
+
+    def _way_home(self, state: HealthState, legs: Sequence[Leg]) -> tuple[Stretch, ...]:
         if state.model.battery is None or self.site.base is None or not legs:
-            return Journey(task)
+            return ()
         end = (float(legs[-1].path[-1, 0]), float(legs[-1].path[-1, 1]))
         try:
             home = self.shortest(state.model.radius_m, end, self.site.base)
         except RouteError:  # the way home is no part of the task, so a guess must serve
             home = np.array([end, self.site.base])
             home[1] += home[1] - home[0]
-        return Journey(task, self._stretches(state, Leg(home, legs[-1].speed_mps)))
+        return self._stretches(state, Leg(home, legs[-1].speed_mps))
 
     def _stretches(self, state: HealthState, leg: Leg) -> tuple[Stretch, ...]:
         return tuple(

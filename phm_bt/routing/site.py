@@ -12,7 +12,7 @@ from phm_bt import shipped
 from phm_bt.errors import InputError, suggestion
 from phm_bt.files import schema as kinds
 from phm_bt.files.document import Document, load_document
-from phm_bt.files.limits import MAX_COORDINATE_M, MAX_ZONE_CORNERS, MAX_ZONES
+from phm_bt.files.limits import MAX_COORDINATE_M, MAX_ZONE_CELLS, MAX_ZONE_CORNERS, MAX_ZONES
 from phm_bt.files.text import FilePath
 from phm_bt.health.inputs import PAYLOAD, SPEED
 from phm_bt.health.model import RobotModel
@@ -98,11 +98,16 @@ def load_site(site: FilePath) -> Site:
     if BASE in data.get("stations", {}):
         raise document.error(("stations", BASE), "this name is kept for the base")
     floor = read_floor(document) if "floor" in data else None
+    grid = floor.grid() if floor else _read_map(document)
+    zones = Zones([_read_zone(document, index) for index in range(len(data.get("zones", ())))])
+    if grid and zones.boxed_m2(grid.corners()) > MAX_ZONE_CELLS * grid.resolution_m**2:
+        cause = f"together span more than the limit of {MAX_ZONE_CELLS:,} map cells"
+        raise document.error(("zones",), cause)
     return Site(
-        map=floor.grid() if floor else _read_map(document),
+        map=grid,
         base=_point(data["base"]) if "base" in data else None,
         stations={name: _point(each) for name, each in data.get("stations", {}).items()},
-        zones=Zones([_read_zone(document, index) for index in range(len(data.get("zones", ())))]),
+        zones=zones,
         floor=floor,
         name=data.get("name", path.name.split(".")[0]),
         document=document,

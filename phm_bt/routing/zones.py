@@ -10,7 +10,7 @@ import shapely
 from numpy.typing import NDArray
 
 from phm_bt.errors import InputError
-from phm_bt.files.limits import MAX_ZONE_CROSSINGS
+from phm_bt.files.limits import MAX_ZONE_CROSSINGS, MAX_ZONE_MIXES
 from phm_bt.routing.paths import length_m
 from phm_bt.routing.queries import Point, Polyline
 
@@ -70,6 +70,8 @@ class Zones:
                 renamed[old] = places.setdefault(id(merged), len(found))
                 if renamed[old] == len(found):
                     found.append(merged)
+            if len(found) > MAX_ZONE_MIXES:
+                raise InputError(f"zones overlap in more than the limit of {MAX_ZONE_MIXES:,} ways")
             labels[inside] = renamed[labels[inside]]
         return labels, found
 
@@ -80,6 +82,24 @@ class Zones:
         _, pieces_m, labels, found = self._pieces(path[:-1], path[1:])
         totals_m = np.bincount(labels, pieces_m, len(found))
         return [(float(m), each) for m, each in zip(totals_m, found, strict=True) if m > 0.0]
+
+    def crossed_over(self, paths: Sequence[Polyline], limit: int) -> bool:
+        """Whether these paths come near the zones' edges more than `limit` times in all."""
+        if sum(len(path) - 1 for path in paths) * len(self._edges) <= limit:
+            return False
+        ends = np.concatenate([np.stack([path[:-1], path[1:]], axis=1) for path in paths])
+        for first in range(0, len(ends), _SEGMENTS_AT_ONCE):
+            segments = np.asarray(shapely.linestrings(ends[first : first + _SEGMENTS_AT_ONCE]))
+            limit -= self._near.query(segments).shape[1]
+            if limit < 0:
+                return True
+        return False
+
+    def boxed_m2(self, corners: Polyline) -> float:
+        """The summed area of the zones' bounding boxes, inside that of `corners`."""
+        low = np.maximum(self._bounds[:, :2], corners.min(axis=0))
+        high = np.minimum(self._bounds[:, 2:], corners.max(axis=0))
+        return float(np.maximum(high - low, 0.0).prod(axis=1).sum())
 
     def costs(
         self, starts: Polyline, ends: Polyline, per_metre: Callable[[Conditions], float]
