@@ -45,6 +45,8 @@ def explain(error: ValidationError) -> Fault:
     value: Any = error.instance
     schema: Any = error.schema
     got = "nothing" if value is None else reprlib.repr(value)
+    if _is_quoted_number(kind, wanted, value):
+        return Fault(path, f"expected a number, not the text {got}; remove the quotes", 1)
     if path == ("format",):
         return Fault(path, f"this version reads format {schema.get('const', 1)}, not {got}", 0)
     if kind in ("anyOf", "oneOf"):
@@ -64,6 +66,14 @@ def explain(error: ValidationError) -> Fault:
     if kind in _BOUNDS:
         return Fault(path, _BOUNDS[kind].format(limit=wanted, got=got))
     return Fault(path, error.message[:200])
+
+
+def _is_quoted_number(kind: str, wanted: Any, value: object) -> bool:
+    if not (isinstance(value, str) and re.fullmatch(r"-?[0-9]+(\.[0-9]+)?([eE]-?[0-9]+)?", value)):
+        return False
+    if kind == "type":
+        return wanted in ("number", "integer")
+    return kind in ("const", "enum") and value in map(str, wanted if kind == "enum" else [wanted])
 
 
 def _unknown_key(path: tuple[str | int, ...], value: dict[str, Any], known: Any) -> Fault:

@@ -44,8 +44,12 @@ def read_yaml(text: str, file: str) -> Node:
         cause = " ".join(filter(None, (error.problem, error.context)))
         if error.context_mark and error.context_mark.line + 1 != line:
             cause += f" that starts on line {error.context_mark.line + 1}"
-        if "".join(text.split("\n")[line - 1 : line]).lstrip(" ").startswith("\t"):
+        lines = text.split("\n")
+        if "".join(lines[line - 1 : line]).lstrip(" ").startswith("\t"):
             cause += "; indent with spaces, not tabs"
+        for number in range(max(line - 1, 1), min(line, len(lines)) + 1):
+            if re.search(r"^ *\xa0|:\xa0", lines[number - 1]):  # as copied from a web page
+                cause += f"; line {number} holds a no-break space, where a plain one is needed"
         raise InputError(f"not valid YAML: {cause}", file, line) from None
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
