@@ -199,7 +199,8 @@ class Advisor:
         """Counts as it goes, since the cost of a forecast is a product of lawful sizes."""
         cut: dict[tuple[int, float, float], tuple[Stretch, ...]] = {}  # trips repeat their legs
         journeys: list[Journey] = []
-        count, conditions = 0, set()
+        conditions: set[tuple[float, float, int]] = set()
+        count = 0
         width = len(state.model.parts) + len(state.model.inputs) + len(routes)
 
         def counted(stretches: tuple[Stretch, ...]) -> tuple[Stretch, ...]:
