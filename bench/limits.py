@@ -16,6 +16,7 @@ from tempfile import TemporaryDirectory
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np
+import openpyxl
 
 import phm_bt.routing.search  # noqa: F401
 from phm_bt.errors import InputError
@@ -88,6 +89,18 @@ def workbook():
     return lambda: load_route("route.xlsx")
 
 
+def sheet(rows):
+    book = openpyxl.Workbook()
+    book.active.append(["x", "y"])
+    book.save("empty.xlsx")
+    with zipfile.ZipFile("empty.xlsx") as empty, zipfile.ZipFile("route.xlsx", "w") as archive:
+        for name in empty.namelist():
+            archive.writestr(
+                name, empty.read(name).replace(b"</sheetData>", rows + b"</sheetData>")
+            )
+    return lambda: load_route("route.xlsx")
+
+
 def includes():
     for i in range(limits.MAX_INCLUDES + 1):
         saved(f'<root><BehaviorTree ID="I{i}">{LEAF}</BehaviorTree></root>', f"{i}.xml")
@@ -156,6 +169,9 @@ PAST = {
     "table rows": lambda: file(load_route, "x,y\n" + "1.5,2\n" * 200_001, "route.csv"),
     "wide table rows": lambda: file(load_route, "x,y" + ",a" * 30 + ("\n1" + ",2" * 31) * 200_001),
     "workbook size": workbook,
+    "workbook rows": lambda: sheet(b"<row><c><v>1</v></c><c><v>2</v></c></row>" * 200_001),
+    "workbook, far row": lambda: sheet(b'<row r="2000000000"><c><v>1</v></c></row>'),
+    "workbook, far column": lambda: sheet(b'<row><c><v>1</v></c><c r="XFD1"/></row>' * 100_000),
     "image size": large_image,
     "map cells": lambda: map_file(saved("P5 5001 5000 255\n", "map.pgm")),
     "floor cells": lambda: file(load_site, "format: 1\nfloor: {bounds: [0, 0, 251, 251]}"),

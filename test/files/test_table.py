@@ -83,8 +83,14 @@ def test_a_doubtful_table_is_refused_with_its_line(tmp_path, content, line, caus
 
 @pytest.mark.parametrize(
     ("member", "cause"),
-    [(b" " * (MAX_TABLE_BYTES + 1), "unpacks past"), (b"<!ENTITY a>", "entities"), (b"", "xlsx")],
-    ids=["large", "entity", "empty"],
+    [
+        (b" " * (MAX_TABLE_BYTES + 1), "unpacks past"),
+        (b"<!ENTITY a>", "entities"),
+        ("<!ENTITY a>".encode("utf-16"), "entities"),
+        (b"</row>" * 200_002, "200,000 rows"),
+        (b"", "xlsx"),
+    ],
+    ids=["large", "entity", "UTF-16 entity", "long", "empty"],
 )
 def test_a_bad_workbook_is_refused(tmp_path, member, cause):
     with zipfile.ZipFile(tmp_path / "a.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
