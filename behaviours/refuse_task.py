@@ -27,7 +27,10 @@ class RefuseTask(Action):
         "Failed drives in a row that are put down to tasks.", 2, low=0
     )
     grace_s = ports.number(
-        "After a failed drive, the time that gates get to find a fault.", 2.5, unit="s", low=0
+        "After a failed drive or unknown health, the time that other gates get to act.",
+        2.5,
+        unit="s",
+        low=0,
     )
 
     def initialise(self) -> None:
@@ -46,7 +49,7 @@ class RefuseTask(Action):
             cause = (job.shortfall and job.shortfall.unweighed) or mission.cause
             cause = mission.cause = cause or Cause("the tree asks for it", needs_crew=False)
             drive_failed = cause.check is None and mission.failed_drives > 0
-            if drive_failed and mission.now_s - self._started_s < self.grace_s:
+            if (drive_failed or cause.unknown) and mission.now_s - self._started_s < self.grace_s:
                 return self.say(RUNNING, cause.text)
             if not self._keeps(job, cause):
                 return self._refuse(job, cause)

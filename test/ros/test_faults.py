@@ -51,6 +51,7 @@ def test_the_service_is_absent_then_comes_then_dies_then_comes_back(make):
     assert atv.stands() and atv.world.vehicle.odometer_m < 3.5 + 5
 
     atv.until(lambda: not atv.health.is_ready)
+    atv.run(25)  # until the questions that it never answered have run out
     assert atv.bring_up().delivers()
 
 
@@ -67,7 +68,7 @@ def test_a_slow_service_does_not_stop_the_drive_until_the_age_limit(make):
     before_m = atv.world.vehicle.odometer_m
     for _ in range(6):  # every answer is half a second late
         freeze(0.5)
-        atv.until(lambda: not atv.health.pending and atv._is_in_step())
+        atv.until(lambda: not atv.health.pending and atv.is_in_step())
     assert atv.world.vehicle.odometer_m - before_m == pytest.approx(3) and atv.actions == ["accept"]
     freeze(40)
     assert not atv.world.driver.is_driving and "did not answer within 5 s" in atv.reason

@@ -34,7 +34,7 @@ class RosRobot(Station):
         self.serve(**self.parameters)
         self.until(lambda: self.robot.is_connected)
         self.is_served = True
-        self.until(lambda: self._is_in_step() and not self.report().unknown)
+        self.until(lambda: self._sense() or (self.is_in_step() and not self.report().unknown))
         return self
 
     def run(self, duration_s):
@@ -46,7 +46,7 @@ class RosRobot(Station):
                 end_s = time.monotonic() + 20
                 self.until(lambda end_s=end_s: not self.health.pending or time.monotonic() > end_s)
                 if self.world.now_s() % 1 == 0:
-                    self.until(self._is_in_step)
+                    self.until(self.is_in_step)
 
     def run_until(self, condition, within_s=120):
         end_s = self.world.now_s() + within_s
@@ -54,12 +54,16 @@ class RosRobot(Station):
             assert self.world.now_s() < end_s, [each.reason for each in self.log.decisions]
             self.run(0.25)
 
-    def _is_in_step(self):
+    def is_in_step(self):
         world = self.world
         if abs(self.report().time_s - world.now_s() - self.clock_shift_s) < 0.3:
             return True
-        self.robot.sense(world.now_s(), world.vehicle.position, world.vehicle.readings())
+        self._sense()
         return False
+
+    def _sense(self):
+        vehicle = self.world.vehicle
+        self.robot.sense(vehicle.time_s, vehicle.position, vehicle.readings())
 
     def stands(self):
         before = self.world.vehicle.odometer_m

@@ -73,7 +73,7 @@
     <Action ID="RefuseTask">
       <input_port name="retry_s" type="double" default="5">The wait when the task is kept. Values: at least 0 s.</input_port>
       <input_port name="max_failed_drives" type="int" default="2">Failed drives in a row that are put down to tasks. Values: at least 0.</input_port>
-      <input_port name="grace_s" type="double" default="2.5">After a failed drive, the time that gates get to find a fault. Values: at least 0 s.</input_port>
+      <input_port name="grace_s" type="double" default="2.5">After a failed drive or unknown health, the time that other gates get to act. Values: at least 0 s.</input_port>
     </Action>
     <Action ID="RestorePayload" />
     <Action ID="RestoreSpeed" />
