@@ -51,7 +51,7 @@ def test_the_service_is_absent_then_comes_then_dies_then_comes_back(make):
     assert atv.stands() and atv.world.vehicle.odometer_m < 3.5 + 5
 
     atv.until(lambda: not atv.health.is_ready)
-    atv.run(25)  # until the questions that it never answered have run out
+    atv.run(25)
     assert atv.bring_up().delivers()
 
 

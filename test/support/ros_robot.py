@@ -1,7 +1,6 @@
 """The simulated ATV and its tree in the test's process, with a real server in another."""
 
 import json
-import time
 
 from support.station import Station
 
@@ -21,6 +20,7 @@ class RosRobot(Station):
         self.scenario = load_scenario(path)
         self.parameters = server_parameters(self.scenario, folder / "wear.db")
         self.is_served, self.clock_shift_s, self.odometry_shift_m = False, 0.0, 0.0
+        self._unanswered = 0
         super().__init__(folder.name, self.scenario.model.file)
 
     def connect(self):
@@ -33,18 +33,19 @@ class RosRobot(Station):
     def bring_up(self):
         self.serve(**self.parameters)
         self.until(lambda: self.robot.is_connected)
-        self.is_served = True
+        # A gate that is not being ticked keeps its last question to a server that died.
+        self.is_served, self._unanswered = True, self.health.pending
         self.until(lambda: self._sense() or (self.is_in_step() and not self.report().unknown))
         return self
 
     def run(self, duration_s):
         """Simulated time waits for the server's answers while `is_served`."""
         for _ in range(round(duration_s * 4)):
+            self._unanswered = min(self._unanswered, self.health.pending)
             self.robot.step()
             self.executor.spin_once(timeout_sec=0)
             if self.is_served:
-                end_s = time.monotonic() + 20
-                self.until(lambda end_s=end_s: not self.health.pending or time.monotonic() > end_s)
+                self.until(lambda: self.health.pending <= self._unanswered)
                 if self.world.now_s() % 1 == 0:
                     self.until(self.is_in_step)
 
