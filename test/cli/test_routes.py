@@ -68,6 +68,6 @@ def test_demo_writes_its_report_and_decisions(run, tmp_path):
     result = result_of(run("demo worn-out --json --out here"))
     lines = (tmp_path / "here" / "decisions.jsonl").read_text().splitlines()
     assert [json.loads(line) for line in lines] == result["decisions"] != []
-    assert all(each["wear_acceleration"] == 15000 for each in result["decisions"])
+    assert all(each["wear_acceleration"] == 100 for each in result["decisions"])
     for text in ((tmp_path / "here" / "report.html").read_text(), run("demo worn-out").output):
-        assert "accelerated 15,000 times" in text and "Returning to base" in text
+        assert "accelerated 100 times" in text and "Returning to base" in text

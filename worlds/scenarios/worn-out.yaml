@@ -1,8 +1,10 @@
 format: 1
-description: An ATV's remaining life runs out on the way, and no crew is on duty.
-wear_acceleration: 15000
+description: A worn-out ATV's drive starts to run warm on the way, and no crew is on duty.
+wear_acceleration: 100
 crew_attends: false
 start:
-  age_h: {bearing_left: 3220, bearing_right: 3220, gear_left: 3080, gear_right: 3080}
+  age_h: {bearing_left: 3100, bearing_right: 3100, gear_left: 3000, gear_right: 3000}
 orders:
   - {id: A, stops: [packing, foundry], payload_kg: 120}
+events:
+  - {order: A, after_m: 8, offset: {motor_temperature: 6}, note: The drive runs 6 K warm.}
