@@ -187,11 +187,20 @@ class Observer:
         feedback, pose = [], pose_to_msg(Pose(*point, 0.0), frame)
         pose.header.stamp = self.node.get_clock().now().to_msg()
         request = NavigateToPose.Goal(pose=pose, **fields)
-        answer = self._gate.send_goal_async(request, lambda m: feedback.append(m.feedback))
+        answer = self._on_its_thread(
+            lambda: self._gate.send_goal_async(request, lambda m: feedback.append(m.feedback)), spin
+        )
         wait(answer.done, spin)
         handle = answer.result()
-        handle.result, handle.feedback = handle.get_result_async(), feedback
+        handle.result = self._on_its_thread(handle.get_result_async, spin)
+        handle.feedback = feedback
         return handle
+
+    def _on_its_thread(self, call, spin):
+        """From another thread, rclpy may take a reply before it has noted the request."""
+        results = []
+        self.node.executor.create_task(lambda: results.append(call()))
+        return wait(lambda: results, spin)[0]
 
     def _sense(self):
         self._odometry.publish(Odometry())
