@@ -50,7 +50,7 @@ class Desk:
     def live(self, request: Request) -> Reply:
         link, model = self.link, self._model.model() if self._model else None
         html = self._view(request, model)
-        now, last = link.board.now(), link.board.report.last  # after the view, which may wait
+        now, last = link.board.now(), link.board.heard_report.last  # after the view, which may wait
         return {
             "title": link.title,
             "model": model.name if model else "phm_bt",
@@ -80,7 +80,9 @@ class Desk:
     def preview_model(self, request: Request) -> Reply:
         version, data = _field(request, "version", str), _field(request, "data", dict)
         horizon_h = _number(request, "horizon_h", 0.0, 1e9)
-        return self._model_file().preview(version, data, horizon_h, self.link.board.report.last)
+        return self._model_file().preview(
+            version, data, horizon_h, self.link.board.heard_report.last
+        )
 
     def merge_model(self, request: Request) -> Reply:
         return self._model_file().merge(

@@ -28,7 +28,7 @@ class Figures:
     rul_hours: float
     count: int
     down: bool
-    constant_rate: bool  # of every part in it, so its remaining life does not fall with use
+    constant_rate: bool = False  # of every part in it, so its life does not fall with use
 
 
 class Outlook:

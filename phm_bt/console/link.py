@@ -106,14 +106,26 @@ class Now:
         return typical if is_same else None
 
 
+def _last_of(name: str) -> property:
+    return property(
+        lambda board: getattr(board, name).last,
+        lambda board, value: getattr(board, name).tell(value),
+    )
+
+
 class Board:
     """One thread writes, and any may read a value or `copy()` a deque. Neither ever waits."""
 
+    # The values however old, as the first release gave them. Views take theirs from `now`.
+    report = _last_of("heard_report")
+    typical = _last_of("heard_typical")
+    activity = _last_of("heard_activity")
+
     def __init__(self) -> None:
-        self.report = Latest[HealthReport]()
-        self.typical = Latest[HealthReport]()
+        self.heard_report = Latest[HealthReport]()
+        self.heard_typical = Latest[HealthReport]()
         self.due = Latest[DueReport]()
-        self.activity = Latest[Activity]()
+        self.heard_activity = Latest[Activity]()
         self.status = Latest[RobotStatus]()
         self.zones: Sequence[LearntZone] = ()
         self.trouble = ""
@@ -123,21 +135,21 @@ class Board:
 
     @property
     def report_age_s(self) -> float:
-        return self.report.age_s
+        return self.heard_report.age_s
 
     @property
     def activity_age_s(self) -> float:
-        return self.activity.age_s
+        return self.heard_activity.age_s
 
     def now(self) -> Now:
-        report = self.report.fresh
+        report = self.heard_report.fresh
         return Now(
             report,
-            self.typical.fresh if report else None,
+            self.heard_typical.fresh if report else None,
             self.due.fresh if report else None,
-            self.activity.fresh,
+            self.heard_activity.fresh,
             self.status.fresh,
-            self.report.age_s,
+            self.heard_report.age_s,
             self.status.age_s,
         )
 
@@ -147,9 +159,9 @@ class Board:
         return DueQuery(status.prices if status else None)
 
     def tell_health(self, report: HealthReport, paused: bool = False) -> None:
-        before, samples = self.report.last, self.samples
+        before, samples = self.heard_report.last, self.samples
         # A server whose clock has stopped repeats itself, and that is no news.
-        self.report.tell(report, paused or before is None or report.time_s != before.time_s)
+        self.heard_report.tell(report, paused or before is None or report.time_s != before.time_s)
         if samples and report.time_s < samples[-1]["time_s"]:
             samples.clear()
         if samples and report.time_s - samples[-1]["time_s"] < 0.9:
@@ -165,7 +177,7 @@ class Board:
             samples.popleft()
 
     def tell_activity(self, activity: Activity) -> None:
-        self.activity.tell(activity)
+        self.heard_activity.tell(activity)
         if activity.position is not None:
             self.tell_position(activity.position)
 

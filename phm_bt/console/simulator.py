@@ -251,7 +251,7 @@ class Simulator(Recording):
         self._run.save()
         self._store.append("decisions", self._log.decisions)
         self._log.decisions.clear()
-        report = self.board.report.last
+        report = self.board.heard_report.last
         if report is not None and report.time_s - self._stored_s >= _STORED_SAMPLE_S:
             self._stored_s = report.time_s
             self._store.append("samples", [sample(report, self.board.now().trend)])
@@ -281,7 +281,7 @@ class Simulator(Recording):
         self.board.status.tell(runner.status())
         self.board.zones = self._run.zones
         self._state = state = self._run.monitor.state()
-        self.board.typical.tell(state.report(COMMON_QUERY))
+        self.board.heard_typical.tell(state.report(COMMON_QUERY))
         if after_command or self.board.due.age_s >= _CHORES_S:
             self.board.due.tell(what_is_due(state, self.board.due_query()))
         self.board.tell_health(state.report(), self.paused)

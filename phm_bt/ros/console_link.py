@@ -102,7 +102,7 @@ class RosLink(Recording):
         self._ask_earlier_s = 0.0
         self._health = health = HealthClient(thread.node, self._server)
         self._questions = (
-            _Question(lambda: health.report(COMMON_QUERY), board.typical),
+            _Question(lambda: health.report(COMMON_QUERY), board.heard_typical),
             _Question(lambda: health.due(board.due_query()), board.due),
         )
         for kind, topic, hear, quality in (
@@ -116,7 +116,7 @@ class RosLink(Recording):
 
     @property
     def files(self) -> Files:
-        if self._files is None and self.board.report.fresh is None:
+        if self._files is None and self.board.heard_report.fresh is None:
             raise PhmError(f"No health report comes from {self._server}.")
         self._files = self._files or self.find_files(tree_patience_s=0.0)
         return self._files
@@ -179,7 +179,9 @@ class RosLink(Recording):
             return store.history("samples", last)
 
     def earlier_decisions(self) -> Sequence[Record]:
-        is_time = self.board.report.fresh is not None and time.monotonic() >= self._ask_earlier_s
+        is_time = (
+            self.board.heard_report.fresh is not None and time.monotonic() >= self._ask_earlier_s
+        )
         if self._earlier is None and is_time:
             self._ask_earlier_s = time.monotonic() + _RETRY_S
             with contextlib.suppress(PhmError):  # it is asked again

@@ -113,7 +113,7 @@ def test_a_part_and_its_module_follow_its_signal_and_not_its_age():
 def test_a_constant_rate_part_shows_its_rate_and_no_life():
     model = model_from_document(parse_document(PAIRS, "m.yaml"))
     state, board = HealthState.at_start(model), Board()
-    board.typical.tell(state.report())
+    board.heard_typical.tell(state.report())
     board.due.tell(what_is_due(state))
     board.tell_health(state.report())
     for page, words in (
