@@ -251,7 +251,7 @@ class System:
             if isinstance(block, str):
                 return float(rates[block])
             if not isinstance(block, Series | Parallel):
-                raise SpecError("the report's rule covers only series and parallel blocks")
+                raise SpecError("the PHM report's rule covers only series and parallel blocks")
             count = len(block.children) if isinstance(block, Parallel) else 1
             return sum(map(collapse, block.children)) / sum(1 / n for n in range(1, count + 1))
 

@@ -35,8 +35,9 @@ def test_the_schema_takes_an_example_of_every_model():
 
 def test_the_manual_names_every_model_and_parameter():
     manual = MANUAL.read_text(encoding="utf-8")
+    shared = manual.split("## Electrical parts")[1].split("\n#")[0]
     for name, model in MODELS.items():
-        section = manual.split(f"### `{name}`")[1].split("\n#")[0]
+        section = shared + manual.split(f"### `{name}`")[1].split("\n#")[0]
         for parameter in model.parameters:
             assert f"`{next(iter(parameter.keys))}`" in section, (name, parameter.name)
 
