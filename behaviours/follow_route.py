@@ -35,9 +35,8 @@ class FollowRoute(Action):
             return self.say(FAILURE, "there is no task; NextTask must come first")
         if mission.cargo.is_busy:
             return self.say(RUNNING, job.phase.value)
-        is_delivered = job.delivered
         if mission.close_if_over():
-            return self.say(SUCCESS, "delivered" if is_delivered else "withdrawn by its sender")
+            return self.say(SUCCESS, "delivered" if job.delivered else "withdrawn by its sender")
         if fault := job.take_fault():
             return self._fail(fault)
         if self._driving is not None and self._driving.follows(job.route):

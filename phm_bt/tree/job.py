@@ -1,12 +1,13 @@
-"""One trip of a task, as a state machine. Only the transitions named here change it."""
+"""One trip of a task, as a state machine. Only the transitions named here change its phase."""
 
 from __future__ import annotations
 
 import dataclasses
 import enum
-from operator import attrgetter
+from typing import Any
 
 from phm_bt.health.reports import Forecast
+from phm_bt.tree import first_release
 from phm_bt.tree.causes import Cause
 from phm_bt.tree.interfaces import Stop, Task
 from phm_bt.tree.job_plan import JobPlan, Shortfall
@@ -35,6 +36,7 @@ _HANDLING = (Phase.LOADING, Phase.UNLOADING, Phase.SETTING_DOWN)
 #: Each transition, the phases that it may start from, and the phase that it leads to.
 TRANSITIONS: dict[str, tuple[tuple[Phase, ...], Phase]] = {
     "accept": ((Phase.TAKEN,), Phase.UNDER_WAY),
+    "reconsider": ((Phase.UNDER_WAY,), Phase.TAKEN),
     "reach_stop": ((Phase.UNDER_WAY,), Phase.UNDER_WAY),
     "start_loading": ((Phase.UNDER_WAY,), Phase.LOADING),
     "end_loading": ((Phase.LOADING,), Phase.UNDER_WAY),
@@ -46,23 +48,36 @@ TRANSITIONS: dict[str, tuple[tuple[Phase, ...], Phase]] = {
     "end_setting_down": ((Phase.SETTING_DOWN,), Phase.TAKEN),
     "fail_setting_down": ((Phase.SETTING_DOWN,), Phase.TAKEN),
     "complete": ((Phase.DELIVERED,), Phase.ENDED),
-    "refuse": (_STANDING, Phase.ENDED),
-    "give_back": ((*_STANDING, *_HANDLING), Phase.ENDED),  # a shutdown cannot wait for the handler
+    # A shutdown cannot wait for the cargo handler, and a user's behaviour may not.
+    "refuse": ((*_STANDING, *_HANDLING), Phase.ENDED),
+    "give_back": ((*_STANDING, *_HANDLING), Phase.ENDED),
 }
 
 
+@first_release.open_job
 class Job:
-    """`on_board` says that the robot already carries the payload of a task that was given back."""
+    """By default the whole task, from its first stop."""
 
-    def __init__(self, task: Task, on_board: bool = False) -> None:
+    def __init__(
+        self,
+        task: Task,
+        stops: tuple[Stop, ...] | None = None,
+        payload_kg: float | None = None,
+        next_stop: int = 0,
+        loaded_kg: float = 0.0,
+        *older: Any,
+        **older_named: Any,
+    ) -> None:
         self.task = task
         self.plan = JobPlan()
         self._phase = Phase.TAKEN
-        self._stops = task.stops
-        self._payload_kg = task.payload_kg
-        self._next_stop = 1 if on_board else 0
-        self._loaded_kg = task.payload_kg if on_board else 0.0
+        self._transition = ""  # the latest
+        self._stops = task.stops if stops is None else stops
+        self._payload_kg = task.payload_kg if payload_kg is None else payload_kg
+        self._next_stop = next_stop
+        self._loaded_kg = loaded_kg
         self._fault = ""
+        first_release.fill_job(self, older, older_named)
 
     @property
     def phase(self) -> Phase:
@@ -74,7 +89,7 @@ class Job:
 
     @property
     def delivered(self) -> bool:
-        return self._phase is Phase.DELIVERED
+        return self._transition in ("deliver", "complete")
 
     @property
     def stops(self) -> tuple[Stop, ...]:
@@ -122,26 +137,17 @@ class Job:
         """Why there is no plan."""
         return self.plan.trouble
 
-    # The first release kept these on the job itself. They can still be read there.
-    fault = property(attrgetter("_fault"))
-    check = property(attrgetter("plan.check"))
-    options = property(attrgetter("plan.options"))
-    shortfall = property(attrgetter("plan.shortfall"))
-    mitigations = property(attrgetter("plan.mitigations"))
-    detour_ratio = property(attrgetter("plan.detour_ratio"))
-    planning = property(attrgetter("plan.request"))
-    retry_s = property(attrgetter("plan.retry_s"))
-
     def take_fault(self) -> str:
         """Why the last loading or unloading failed. It is told once."""
         fault, self._fault = self._fault, ""
         return fault
 
-    def outdate_route(self) -> None:
-        self.plan.outdate()
-
     def accept(self) -> None:
         self._take("accept")
+
+    def reconsider(self) -> None:
+        """It is to be accepted afresh."""
+        self._take("reconsider")
 
     def reach_stop(self) -> None:
         self._take("reach_stop")
@@ -218,3 +224,4 @@ class Job:
         if self._phase not in sources:
             raise RuntimeError(f"task {self.task.id} is {self._phase.value}, so no {transition}")
         self._phase = target
+        self._transition = transition

@@ -27,7 +27,8 @@ _UNSUPPORTED = {
 }
 _YIELDING = {
     *("PipelineSequence", "RecoveryNode", "RoundRobin", "RateController", "SingleTrigger"),
-    *("IfThenElse", "WhileDoElse", "ParallelAll"),
+    *("IfThenElse", "WhileDoElse", "ParallelAll", "ChargeCoversTask", "NoPartFailed"),
+    *("NoServiceDue", "PlanCheapest", "SetPrices", "WorthFinishing"),
 }
 _NAV2_ONLY = {
     *("ComputePathToPose", "ComputePathThroughPoses", "FollowPath", "NavigateToPose", "Spin"),
@@ -60,11 +61,10 @@ class Registry:
             if taken := sorted(_RESERVED.intersection(cls.ports())):
                 raise TypeError(f"{cls.__name__} cannot have a port named '{taken[0]}'")
             # A package may have had a node of this name before we did.
-            ours = self.nodes.get(cls.__name__, cls).__module__.startswith("phm_bt.tree.")
-            if ours and cls.__name__ in _YIELDING:
-                self.nodes[cls.__name__] = cls
             first = self.nodes.setdefault(cls.__name__, cls)
-            if first is not cls:
+            if cls.__name__ in _YIELDING and _is_ours(first) != _is_ours(cls):
+                self.nodes[cls.__name__] = cls if _is_ours(first) else first
+            elif first is not cls:
                 self.clashes[cls.__name__] = (
                     f"{cls.__name__} is defined in both {first.__module__} and {cls.__module__}"
                 )
@@ -99,6 +99,10 @@ def discover() -> Registry:
         except Exception as error:  # importing another package can raise anything
             registry.broken.append(f"the entry point '{entry.name}' did not load: {error}")
     return registry
+
+
+def _is_ours(cls: type[Node]) -> bool:
+    return cls.__module__.startswith(("phm_bt.tree.", f"{_SHIPPED}."))
 
 
 def _is_node(cls: object) -> TypeGuard[type[Node]]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from concurrent.futures import Future
+from collections.abc import Callable
 
 from phm_bt.errors import PhmError
 from phm_bt.tree.interfaces import Cargo, Stop
@@ -16,8 +16,7 @@ class CargoBay:
     def __init__(self, cargo: Cargo) -> None:
         self._cargo = cargo
         self._reply: Reply[None] | None = None
-        self._job: Job | None = None
-        self._place: Stop | None = None
+        self._then: Callable[[str], None] = lambda error: None
         self._error = ""
         self._is_stray = False
 
@@ -41,25 +40,25 @@ class CargoBay:
 
     def load(self, job: Job, mass_kg: float, now_s: float, timeout_s: float) -> None:
         job.start_loading(mass_kg)
-        self._job = job
-        self._reply = Reply(self._cargo.load(mass_kg), now_s, timeout_s, _WHO)
+        reply = Reply(self._cargo.load(mass_kg), now_s, timeout_s, _WHO)
+        self.follow(reply, lambda error: _move_on(job, error))
 
     def unload(
         self, job: Job | None, now_s: float, timeout_s: float, short_at: Stop | None = None
     ) -> None:
         """Delivers the job's payload, or sets down all that is on board `short_at` some place."""
-        self._job = job if job is not None and job.loaded_kg else None
-        self._place = short_at
-        if self._job is not None and short_at is None:
-            self._job.start_unloading()
-        elif self._job is not None:
-            self._job.start_setting_down()
-        self._reply = Reply(self._cargo.unload(), now_s, timeout_s, _WHO)
+        laden = job if job is not None and job.loaded_kg else None
+        if laden is not None and short_at is None:
+            laden.start_unloading()
+        elif laden is not None:
+            laden.start_setting_down()
+        reply = Reply(self._cargo.unload(), now_s, timeout_s, _WHO)
+        self.follow(reply, lambda error: _move_on(laden, error, short_at))
 
-    def follow(self, future: Future[None], now_s: float, timeout_s: float) -> None:
-        """Waits for a loading or unloading that is no part of the job."""
-        self._job = None
-        self._reply = Reply(future, now_s, timeout_s, _WHO)
+    def follow(self, reply: Reply[None] | None, then: Callable[[str], None]) -> None:
+        """Once the handler has answered, `then` is given the error, or an empty text."""
+        self._reply = reply
+        self._then = then
 
     def abandon(self) -> None:
         """What is on board belongs to no task from now on."""
@@ -77,27 +76,28 @@ class CargoBay:
             reply.result()
         except PhmError as error:
             self._error = str(error) or "no cause was given"
-            self._failed(self._job)
         else:
             self._error = ""
-            self._succeeded(self._job)
+        self._then(self._error)
 
-    def _succeeded(self, job: Job | None) -> None:
-        if job is None:
-            return
-        if job.phase is Phase.LOADING:
-            job.end_loading()
-        elif job.phase is Phase.UNLOADING:
-            job.deliver()
-        elif job.phase is Phase.SETTING_DOWN and self._place is not None:
-            job.end_setting_down(self._place)
 
-    def _failed(self, job: Job | None) -> None:
-        if job is None:
-            return
-        if job.phase is Phase.LOADING:
-            job.fail_loading(self._error)
-        elif job.phase is Phase.UNLOADING:
-            job.fail_unloading(self._error)
-        elif job.phase is Phase.SETTING_DOWN:
-            job.fail_setting_down()
+def _move_on(job: Job | None, error: str, place: Stop | None = None) -> None:
+    if job is None:
+        return
+    if error:
+        _failed(job, error)
+    elif job.phase is Phase.LOADING:
+        job.end_loading()
+    elif job.phase is Phase.UNLOADING:
+        job.deliver()
+    elif job.phase is Phase.SETTING_DOWN and place is not None:
+        job.end_setting_down(place)
+
+
+def _failed(job: Job, error: str) -> None:
+    if job.phase is Phase.LOADING:
+        job.fail_loading(error)
+    elif job.phase is Phase.UNLOADING:
+        job.fail_unloading(error)
+    elif job.phase is Phase.SETTING_DOWN:
+        job.fail_setting_down()

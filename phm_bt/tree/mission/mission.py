@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Hashable, Mapping
-from concurrent.futures import Future
 from typing import Any
 
 from phm_bt.health.reports import HealthQuery, HealthReport, Prices
-from phm_bt.routing.queries import Option
+from phm_bt.routing.queries import Point
+from phm_bt.tree import first_release
 from phm_bt.tree.causes import Cause
 from phm_bt.tree.decisions import Action, Check, Decision
 from phm_bt.tree.interfaces import Robot, Task
@@ -21,7 +21,6 @@ from phm_bt.tree.mission.limits import Limits
 from phm_bt.tree.mission.service import Service
 from phm_bt.tree.mission.travel import Travel
 from phm_bt.tree.replies import Feed
-from phm_bt.tree.route import Route
 
 #: The query of every node to which the horizon and the conditions make no difference.
 COMMON_QUERY = HealthQuery(conditions="typical")
@@ -30,8 +29,10 @@ _MAX_REMEMBERED = 1_000
 # Longer than any wait of the shipped nodes that ends in a decision of their own.
 _UNEXPLAINED_S = 25.0
 _AT_BASE_M = 0.5
+_MOVED_M = 0.5  # more than a standing robot's position wanders
 
 
+@first_release.open_mission
 class Mission:
     def __init__(self, robot: Robot) -> None:
         self.robot = robot
@@ -54,6 +55,7 @@ class Mission:
         self._report: HealthReport | None = None
         self._broken_parts: tuple[str, ...] = ()
         self._active_s = 0.0
+        self._stood_at: Point | None = None
         self._wants_tick = False
 
     @property
@@ -120,14 +122,6 @@ class Mission:
     def limit_payload(self, payload_kg: float) -> None:
         self.limits.set_payload(payload_kg)
 
-    def adopt(self, job: Job, option: Option, planned_s: float) -> None:
-        """Puts this plan in force, and records nothing."""
-        route = Route(self.robot, option, planned_s)
-        job.plan.change(route, job.plan.options, job.plan.detour_ratio, self.ticks)
-
-    def handle(self, future: Future[None], timeout_s: float) -> None:
-        self.cargo.follow(future, self.now_s, timeout_s)
-
     def settle_handling(self) -> None:
         self.cargo.settle(self.now_s)
 
@@ -140,15 +134,14 @@ class Mission:
         self._wants_tick = False
         self.settle_handling()
         self._follow_report()
-        if (
-            self._report is None
-        ):  # every decision states the wear's acceleration, whatever the tree asks
+        # Every decision states the wear's acceleration, whatever the tree asks.
+        if self._report is None:
             self._common.read(self.now_s, self.ticks, 1.0, 5.0)
 
     def end_tick(self) -> bool:
         """Says why the robot stands, if no node has. True where another tick should follow now."""
         cause = self.gates.cause
-        if cause is None or self.travel.is_driving or self.cargo.is_busy:
+        if cause is None or self.travel.is_driving or self.cargo.is_busy or self._has_moved():
             self._active_s = self.now_s
         elif self.now_s - self._active_s > _UNEXPLAINED_S:
             is_held_up = self._job is not None or self.gates.is_shut
@@ -190,11 +183,16 @@ class Mission:
 
     def begin(self, task: Task) -> Job:
         resumed = len(task.stops) > 1 and task.stops[0].name == ON_BOARD
-        self._job = Job(task, on_board=resumed and self.robot.cargo.payload_kg() > 0)
+        if resumed and self.robot.cargo.payload_kg() > 0:
+            self._job = Job(task, next_stop=1, loaded_kg=task.payload_kg)
+        else:
+            self._job = Job(task)
         self.gates.start_task()
         return self._job
 
     def complete(self, job: Job) -> None:
+        if not job.delivered:
+            first_release.deliver(job)
         job.complete()
         self._job = None
         self._turned_back.pop(job.task.id, None)
@@ -205,6 +203,9 @@ class Mission:
 
     def give_back(self, job: Job, reason: str) -> None:
         """Queues what is left of the task, starting from where its payload now is."""
+        if job.delivered:
+            self.complete(job)
+            return
         aside_kg = job.loaded_kg or job.payload_kg
         if 0.0 < aside_kg < job.task.payload_kg:
             place = ON_BOARD if job.loaded_kg else f"at {job.stops[0].name}"
@@ -252,6 +253,8 @@ class Mission:
             **details,
         )
         self.journal.record(decision)
+        if action == "return_to_base":
+            self.journal.explain_stop("")
         return True
 
     def call_for_help(self, reason: str, once: Hashable, advice: str = "", **details: Any) -> None:
@@ -262,7 +265,8 @@ class Mission:
             self.robot.crew.call_for_help(reason)
 
     def made_progress(self) -> None:
-        """From here on, the same decision would be news again."""
+        """No trouble stands, and from here on the same decision would be news again."""
+        self.journal.move_on()
         self.journal.made_progress()
 
     def resume_work(self) -> None:
@@ -283,6 +287,14 @@ class Mission:
         for feed in self._feeds.values():
             feed.close()
 
+    def _has_moved(self) -> bool:
+        """A user's behaviour may drive without telling `travel`."""
+        position, before = self.robot.navigator.position(), self._stood_at
+        if position is None or (before and math.dist(position, before) < _MOVED_M):
+            return False
+        self._stood_at = position
+        return True
+
     def _follow_report(self) -> None:
         report = self._common.latest
         if report is None or report is self._report:
@@ -298,6 +310,9 @@ class Mission:
             self._broken_parts = tuple(part.name for part in report.parts if part.failed)
 
     def _refuse(self, job: Job, reason: str, **details: Any) -> None:
+        if job.delivered:
+            self.complete(job)
+            return
         if job.loaded_kg > 0.0:
             self.cargo.abandon()
             reason += f" {job.loaded_kg:g} kg of it is still on board."
