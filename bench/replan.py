@@ -5,6 +5,7 @@ scored. Preparing the map, and the peer's cost array, are left out on both sides
 """
 
 import dataclasses
+import os
 import statistics
 import sys
 import time
@@ -15,7 +16,7 @@ from skimage.graph import route_through_array
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "test"))
 
-from support.floors import NAV2_MAPS, cell_costs, centre, random_floor, random_zones
+from support.floors import cell_costs, centre, random_floor, random_zones
 
 from phm_bt.health.loader import load_model
 from phm_bt.health.state import HealthState
@@ -30,7 +31,8 @@ TARGET, PAIRS = 15.0, 20
 
 def main():
     rng = np.random.default_rng(0)
-    path = Path(sys.argv[1]) if sys.argv[1:] else NAV2_MAPS / "warehouse.yaml"
+    public = Path(os.environ.get("PHM_BT_PUBLIC_DATA", ""), "maps/warehouse.yaml")
+    path = Path(sys.argv[1]) if sys.argv[1:] else public
     if path.exists():
         name, grid = path.stem, load_map(path)
     else:

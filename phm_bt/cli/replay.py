@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from phm_bt.cli.options import POSITIVE, echo_json, echo_table, json_option
-from phm_bt.cli.tables import column_option
+from phm_bt.cli.tables import column_option, pairs
 from phm_bt.errors import InputError
 from phm_bt.health.record.events import REPLAY, Event, Wear
 from phm_bt.health.store import Store
@@ -33,12 +33,6 @@ def open_for_writing(store_file: Path) -> Store:
     return store
 
 
-def _topics(ctx: click.Context, param: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
-    if wrong := [pair for pair in pairs if "=" not in pair]:
-        raise click.BadParameter(f"{wrong[0]!r} is not MODEL_TOPIC=RECORDED_TOPIC.")
-    return {name: topic for name, _, topic in (pair.partition("=") for pair in pairs)}
-
-
 def log_options(function: F) -> F:
     """The fields of `LogOptions`."""
     for option in (
@@ -48,7 +42,7 @@ def log_options(function: F) -> F:
             "topics",
             multiple=True,
             metavar="MODEL_TOPIC=RECORDED_TOPIC",
-            callback=_topics,
+            callback=pairs,
             help="Read one of the model's topics from another in the bag. May be repeated.",
         ),
         click.option("--namespace", help="The robot's, in a bag of several robots."),

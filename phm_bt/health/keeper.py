@@ -67,14 +67,9 @@ class WearKeeper:
                 events = self.save()
                 return events if is_new else []
             self.save()
-            retired = {name: each for name, each in self.store.wear().items() if each.retired}
-            if entry.kind == kinds.UNDO:
-                since = self.store.events(since=entry.number)
-                events = ledger.undo(entry, {**retired, **self.monitor.wear()}, since, 0)
-            else:
-                events = self.monitor.events_of(entry, retired)
+            events = self.store.events_of(self.monitor.spelt_out(entry))
             if entry.kind == kinds.RENAME:
-                events = [self._checked_rename(events[0], retired)]
+                events = [self._checked_rename(events[0])]
             if events:
                 events = self._commit(events, True)
                 self.monitor.apply(events)
@@ -139,11 +134,11 @@ class WearKeeper:
             monitor.unsaved.popleft()
         return entered
 
-    def _checked_rename(self, event: Event, retired: Mapping[str, Wear]) -> Event:
+    def _checked_rename(self, event: Event) -> Event:
         old = event.detail["old_name"]
-        if old not in retired:
+        if old in self.monitor.model.parts:
             raise InputError(f"'{old}' is still in the model; rename it in the model file first")
-        dumped = self.store.slot(f"{SIGNAL_SLOT}{old}")
+        dumped = self.store.readings_of(old)
         return dataclasses.replace(event, detail={**event.detail, "tracker": dumped or {}})
 
     def _load(self, stored: Mapping[str, Wear], names: Iterable[str]) -> list[str]:
@@ -153,7 +148,7 @@ class WearKeeper:
             self.monitor.restore_wear({name: stored[name] for name in names if name in stored})
             signals = self.monitor.signals
             for name in filter(signals.trackers.__contains__, names):
-                dumped = self.store.slot(f"{SIGNAL_SLOT}{name}")
+                dumped = self.store.readings_of(name)
                 try:
                     if dumped and not signals.restore(name, dumped):
                         troubles.append(f"'{name}' follows another signal now, and starts afresh")

@@ -155,14 +155,13 @@ class HealthMonitor:
         with self.lock:
             return self._wear.read()
 
-    def events_of(self, entry: Entry, retired: Mapping[str, Wear] | None = None) -> list[Event]:
-        """What an entry would do. A module's name stands for all its parts."""
+    def spelt_out(self, entry: Entry) -> Entry:
+        """With each module's name replaced by those of its parts."""
+        if entry.kind in (kinds.RENAME, kinds.UNDO):  # these may name a part that has left
+            return entry
         with self.lock:
-            if entry.kind != kinds.RENAME:
-                names, rows = self._model.system.names, self._model.part_indices(entry.parts)
-                entry = dataclasses.replace(entry, parts=tuple(names[row] for row in rows))
-            events = ledger.enact(entry, {**(retired or {}), **self.wear()}, 0)
-            return [self._with_signal(event) for event in events]
+            names, rows = self._model.system.names, self._model.part_indices(entry.parts)
+            return dataclasses.replace(entry, parts=tuple(names[row] for row in rows))
 
     def apply(self, events: Sequence[Event]) -> None:
         with self.lock:
@@ -178,7 +177,7 @@ class HealthMonitor:
     def record(self, entry: Entry) -> list[Event]:
         """The entry counts at once. A keeper stores it with its next save."""
         with self.lock:
-            if events := self.events_of(entry):
+            if events := ledger.enact(self.spelt_out(entry), self.wear(), self.signals.dump):
                 self.apply(events)
                 self.unsaved.append(events)
             return events
@@ -265,12 +264,6 @@ class HealthMonitor:
         self.duty = Duty(list(model.parts))
         self._wear = WearTable(model)
         self._present = self._state = self._rates = None
-
-    def _with_signal(self, event: Event) -> Event:
-        """A part's readings leave with it, for `learn` and for an undo."""
-        if event.kind != kinds.REPLACEMENT or event.part not in self.signals.trackers:
-            return event
-        return dataclasses.replace(event, detail={"tracker": self.signals.dump(event.part)})
 
     def _rates_in(self, present: Present) -> Floats:
         if self._rates is None or self._rates[0] is not present:

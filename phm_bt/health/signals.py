@@ -78,6 +78,9 @@ class Signals:
                 self._unheard_s[place] = 0.0
 
     def dump(self, part: str) -> dict[str, Any]:
+        """Empty for a part that follows no signal."""
+        if part not in self.trackers:
+            return {}
         return {"signal": self._model.parts[part].signal, **self.trackers[part].to_json()}
 
     def restore(self, part: str, dumped: Mapping[str, Any]) -> bool:

@@ -167,15 +167,22 @@ class Store:
         self._bear_witness(witnessed)
         return events
 
+    def events_of(self, entry: Entry) -> list[Event]:
+        """What an entry would do to the stored wear."""
+        with self._lock:
+            if entry.kind == kinds.UNDO:
+                return ledger.undo(entry, self.wear(), self.events(since=entry.number))
+            return ledger.enact(entry, self.wear(), self.readings_of)
+
+    def readings_of(self, part: str) -> Any:
+        """What the part's condition signal has said, or None."""
+        return self.slot(f"{SIGNAL_SLOT}{part}")
+
     def enter(self, entry: Entry) -> list[Event]:
         """Adds an entry to a store that no monitor is using."""
         with self._lock:
-            wear = self.wear()
-            if entry.kind == kinds.UNDO:
-                events = ledger.undo(entry, wear, self.events(since=entry.number), 0)
-            else:
-                events = [self._with_signal(event) for event in ledger.enact(entry, wear, 0)]
-            return self.commit(ledger.applied(wear, events), [events])
+            events = self.events_of(entry)
+            return self.commit(ledger.applied(self.wear(), events), [events])
 
     def save_parts(self, parts: Mapping[str, StoredPart], replayed: Iterable[str] = ()) -> None:
         """Sets ages, all of which then count as measured."""
@@ -189,7 +196,8 @@ class Store:
                 name: dataclasses.replace(stored.get(name, Wear()), age_h=age_h, retired=False)
                 for name, age_h in age_before_h.items()
             }
-            events = ledger.enact(Entry(kinds.REPLACEMENT, tuple(wear), note=note), wear, 0)
+            entry = Entry(kinds.REPLACEMENT, tuple(wear), note=note)
+            events = ledger.enact(entry, wear, self.readings_of)
             self.commit(ledger.applied(wear, events), [events])
 
     def append(self, kind: History, records: Iterable[object]) -> None:
@@ -211,13 +219,6 @@ class Store:
             raise StoreError("exists already, and a backup never overwrites", target)
         with self._lock:
             store_file.copy_to(self._db, self.path, target)
-
-    def _with_signal(self, event: Event) -> Event:
-        """A part's readings leave with it, for `learn` and for an undo."""
-        dumped = (
-            self.slot(f"{SIGNAL_SLOT}{event.part}") if event.kind == kinds.REPLACEMENT else None
-        )
-        return dataclasses.replace(event, detail={"tracker": dumped}) if dumped else event
 
     def _last_number(self) -> int:
         return int(self._read("SELECT coalesce(max(number), 0) FROM events")[0][0])

@@ -1,12 +1,10 @@
-"""Damages good files at random, and loads them. Run it as a script to fuzz for longer."""
+"""Damages good files at random, and loads them. `support.fuzzing` says how to fuzz for longer."""
 
 import random
 import re
-import sys
-import time
-import traceback
 from pathlib import Path
-from tempfile import TemporaryDirectory
+
+from support.fuzzing import fuzz
 
 from phm_bt import shipped
 from phm_bt.errors import InputError
@@ -108,21 +106,5 @@ def load_damaged(kind, seed, folder):
     return None
 
 
-def main(seconds, kinds):
-    for kind in kinds:
-        end_s, seed, refused, faults = time.monotonic() + seconds, 0, 0, set()
-        with TemporaryDirectory() as folder:
-            while time.monotonic() < end_s:
-                try:
-                    refused += load_damaged(kind, seed, folder) is not None
-                except Exception as error:
-                    trace = traceback.format_tb(error.__traceback__)[-3:]
-                    if tuple(trace) not in faults:
-                        print(f"{kind}, seed {seed}: {error!r:.200}\n{''.join(trace)}", flush=True)
-                    faults.add(tuple(trace))
-                seed += 1
-        print(f"{kind}: {seed} files, {refused} refused, {len(faults)} faults", flush=True)
-
-
 if __name__ == "__main__":
-    main(float(sys.argv[1]), sys.argv[2:] or KINDS)
+    fuzz(load_damaged, KINDS)

@@ -1,19 +1,16 @@
 """Damages failure records, histories and curves at random, and runs their commands on them.
 
-Run it as a script to fuzz for longer.
+`support.fuzzing` says how to fuzz for longer.
 """
 
 import json
 import random
 import re
-import sys
-import time
-import traceback
 import warnings
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from click.testing import CliRunner
+from support.fuzzing import fuzz
 
 from phm_bt.cli.main import main
 from phm_bt.shipped import data_dir
@@ -95,21 +92,5 @@ def run_damaged(kind, seed, folder):
     return None
 
 
-def fuzz(seconds, kinds):
-    for kind in kinds:
-        end_s, seed, refused, faults = time.process_time() + seconds, 0, 0, set()
-        with TemporaryDirectory() as folder:
-            while time.process_time() < end_s:
-                try:
-                    refused += run_damaged(kind, seed, folder) is not None
-                except Exception as error:
-                    trace = traceback.format_tb(error.__traceback__)[-2:]
-                    if tuple(trace) not in faults:
-                        print(f"{kind}, seed {seed}: {error!r:.200}\n{''.join(trace)}", flush=True)
-                    faults.add(tuple(trace))
-                seed += 1
-        print(f"{kind}: {seed} files, {refused} refused, {len(faults)} faults", flush=True)
-
-
 if __name__ == "__main__":
-    fuzz(float(sys.argv[1]), sys.argv[2:] or KINDS)
+    fuzz(run_damaged, KINDS)

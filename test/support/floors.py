@@ -1,21 +1,15 @@
 """Generated floors, and an exact search by scikit-image to hold ours against."""
 
-from pathlib import Path
-
 import numpy as np
-import pytest
 from scipy import ndimage
+from support.cases import public_data
 
 from phm_bt.routing.maps import GridMap, load_map
 from phm_bt.routing.zones import Zone, Zones
 
-NAV2_MAPS = Path(__file__).resolve().parents[3] / "shared" / "data" / "maps"
-
 
 def nav2_map(name):
-    if not (NAV2_MAPS / f"{name}.yaml").exists():
-        pytest.skip(f"Nav2's {name} map is not in {NAV2_MAPS}")
-    return load_map(NAV2_MAPS / f"{name}.yaml")
+    return load_map(public_data(f"maps/{name}.yaml"))
 
 
 def random_floor(rng, rows=240, columns=320, boxes=18):

@@ -1,4 +1,7 @@
-"""What each kind of entry does to a part's wear. Nothing here changes anything."""
+"""What each kind of entry does to a part's wear. Nothing here changes anything.
+
+Its events have the number 0, until the store gives them theirs.
+"""
 
 from __future__ import annotations
 
@@ -26,26 +29,31 @@ class _Outcome(NamedTuple):
     failed: bool | None = None
 
 
-def enact(entry: Entry, wear: Mapping[str, Wear], number: int) -> list[Event]:
-    """The events of any entry but an undo. One that would say nothing new gives none."""
+def enact(
+    entry: Entry, wear: Mapping[str, Wear], readings_of: Callable[[str], object]
+) -> list[Event]:
+    """The events of any entry but an undo. One that would say nothing new gives none.
+
+    The readings of a part that is replaced leave with it, for `learn` and for an undo.
+    """
     _check(entry)
     if entry.kind == kinds.RENAME:
-        return [_rename(entry, wear, number)]
+        return [_rename(entry, wear)]
     if entry.kind == kinds.NOTE and not entry.parts:
-        return [_event(entry, number, "", "A note on the robot")]
+        return [_event(entry, "", "A note on the robot")]
     present = {name: each for name, each in wear.items() if not each.retired}
     events = []
     for name in _parts(entry, present):
         before = present[name]
         if (outcome := _OUTCOMES[entry.kind](entry, name, before)) is not None:
-            event = _event(entry, number, name, f"{name} {outcome.words}", before, outcome.after)
-            events.append(replace(event, failed=outcome.failed))
+            event = _event(entry, name, f"{name} {outcome.words}", before, outcome.after)
+            readings = readings_of(name) if entry.kind == kinds.REPLACEMENT else None
+            detail = {"tracker": readings} if readings else {}
+            events.append(replace(event, failed=outcome.failed, detail=detail))
     return events
 
 
-def undo(
-    entry: Entry, wear: Mapping[str, Wear], since: Sequence[Event], number: int
-) -> list[Event]:
+def undo(entry: Entry, wear: Mapping[str, Wear], since: Sequence[Event]) -> list[Event]:
     """`since` holds the entry to take back, and all later ones."""
     _check(entry)
     mistaken = [event for event in since if event.number == entry.number]
@@ -73,7 +81,7 @@ def undo(
         if old.part:
             state = " and counts as failed" if after.failed else ""
             words += f", so {old.part} is at {hours(after.age_h)}{state}"
-        event = _event(entry, number, old.part, words, before, after)
+        event = _event(entry, old.part, words, before, after)
         kept = {"tracker": old.detail["tracker"]} if "tracker" in old.detail else {}
         events.append(replace(event, detail={"undoes": old.number, **kept}))
     return events
@@ -139,7 +147,6 @@ def _require_known(names: Iterable[str], known: Iterable[str]) -> None:
 
 def _event(
     entry: Entry,
-    number: int,
     part: str,
     words: str,
     before: Wear | None = None,
@@ -147,9 +154,7 @@ def _event(
 ) -> Event:
     signed = f"{words}, says {entry.by}" if entry.by else words
     text = f"{signed}. {entry.note}".rstrip()
-    return Event(
-        number, entry.kind, part, text, before or Wear(), after or Wear(), entry.by, entry.note
-    )
+    return Event(0, entry.kind, part, text, before or Wear(), after or Wear(), entry.by, entry.note)
 
 
 def _replacement(entry: Entry, name: str, wear: Wear) -> _Outcome:
@@ -205,7 +210,7 @@ def _at_age(wear: Wear, age_h: float) -> Wear:
     return replace(wear, age_h=float(age_h), known_good_h=known_good_h, **_NOTHING_ASSUMED)
 
 
-def _rename(entry: Entry, wear: Mapping[str, Wear], number: int) -> Event:
+def _rename(entry: Entry, wear: Mapping[str, Wear]) -> Event:
     new_name = entry.new_name
     if len(entry.parts) != 1 or not new_name or new_name != " ".join(new_name.split()):
         raise InputError("a rename takes one part, and a new name with no space at either end")
@@ -219,7 +224,7 @@ def _rename(entry: Entry, wear: Mapping[str, Wear], number: int) -> Event:
     start = Wear(before.entry_h, entry_h=before.entry_h)
     after = replace(before.shifted(start, old), retired=before.retired, entry_h=old.entry_h)
     words = f"{old_name} is renamed to {new_name}, and is at {hours(after.age_h)}"
-    event = _event(entry, number, new_name, words, before, after)
+    event = _event(entry, new_name, words, before, after)
     return replace(event, detail={"old_name": old_name})
 
 
