@@ -11,14 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phm_bt.errors import InputError
-from phm_bt.health.reports import CHARGE, HealthQuery, HealthReport, PartHealth, filled
+from phm_bt.health.reports import CHARGE, HealthQuery, HealthReport, PartHealth, records
 from phm_bt.health.snapshot import Conditioned, HealthSnapshot
 
 #: The reliabilities at the low end, the middle and the high end of a remaining life's interval.
 INTERVAL_LEVELS = (0.95, 0.5, 0.05)
 
 _NO_SIGNAL = Conditioned(None, "")
-_PART_FIELDS = tuple(field.name for field in dataclasses.fields(PartHealth))
+_BLANK_PART = dict.fromkeys(field.name for field in dataclasses.fields(PartHealth))
 
 
 def system_risk(state: HealthSnapshot, added_h: NDArray[np.float64]) -> Any:
@@ -51,7 +51,8 @@ def risks_and_shares(
 def health_report(state: HealthSnapshot, query: HealthQuery) -> HealthReport:
     _check(query)
     model, system, age_h, failed = state.model, state.system, state.age_h, state.failed
-    values = state.working_values(query.conditions)
+    # Formulas and stress laws are several times as fast with plain floats as with NumPy's.
+    values = {name: float(each) for name, each in state.working_values(query.conditions).items()}
     rates = state.rates(values)
     added_h = rates * query.horizon_h
     levels = (query.rul_level, *INTERVAL_LEVELS)
@@ -66,24 +67,23 @@ def health_report(state: HealthSnapshot, query: HealthQuery) -> HealthReport:
     risk, shares = float(risks[0]), all_shares[:, 0]
     rul_h, low_h, median_h, high_h = system.part_remaining_h(age_h, rates, failed, levels).tolist()
     signals = [state.conditioned.get(name, _NO_SIGNAL) for name in model.parts]
-    rows = zip(
-        model.parts,
-        age_h.tolist(),
-        (1.0 - system.part_risks(age_h, added_h, failed)).tolist(),
-        part_hazards.tolist(),
-        rul_h,
-        median_h,
-        shares.tolist(),
-        failed.tolist(),
-        low_h,
-        high_h,
-        [signal.status for signal in signals],
-        [signal.value for signal in signals],
-        [0.0] * len(age_h) if state.assumed_h is None else state.assumed_h.tolist(),
-        state.aged.unnoticed_risks().tolist(),
-        [law.has_constant_rate for law in system.laws.values()],
-        strict=True,
-    )
+    columns = {
+        "name": model.parts,
+        "age_h": age_h.tolist(),
+        "reliability": (1.0 - system.part_risks(age_h, added_h, failed)).tolist(),
+        "hazard_per_hour": part_hazards.tolist(),
+        "rul_hours": rul_h,
+        "median_life_hours": median_h,
+        "risk_share": shares.tolist(),
+        "failed": failed.tolist(),
+        "rul_p05_h": low_h,
+        "rul_p95_h": high_h,
+        "signal": [signal.status for signal in signals],
+        "signal_value": [signal.value for signal in signals],
+        "assumed_h": [0.0] * len(age_h) if state.assumed_h is None else state.assumed_h.tolist(),
+        "unnoticed_risk": state.aged.unnoticed_risks().tolist(),
+        "constant_rate": [law.has_constant_rate for law in system.laws.values()],
+    }
     unknown = state.present.unknown
     return HealthReport(
         time_s=state.time_s,
@@ -95,9 +95,7 @@ def health_report(state: HealthSnapshot, query: HealthQuery) -> HealthReport:
         median_life_hours=lives_h[2],
         charge=math.nan if CHARGE in unknown else state.charge,
         top_part=system.names[int(shares.argmax())] if shares.any() else "",
-        parts=tuple(
-            [filled(PartHealth, dict(zip(_PART_FIELDS, row, strict=True))) for row in rows]
-        ),
+        parts=records(PartHealth, [_BLANK_PART] * len(age_h), columns.items()),
         inputs=state.present.inputs,
         unknown=unknown,
         maintenance_count=state.maintenance_count,

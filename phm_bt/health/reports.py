@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeVar
 
@@ -146,8 +146,18 @@ class HealthReport:
     capacity_ratio: float = 1.0  # the share of its rated capacity that the battery still holds
 
 
-def filled(kind: type[T], fields: dict[str, Any]) -> T:
-    """A record from all of its fields. A frozen one's own constructor takes five times as long."""
-    record = object.__new__(kind)
-    object.__setattr__(record, "__dict__", fields)
-    return record
+def records(
+    kind: type[T], rows: Iterable[dict[str, Any]], columns: Iterable[tuple[str, Iterable[Any]]]
+) -> tuple[T, ...]:
+    """One record for each row, with the columns filled in. Each row must have all the fields.
+
+    A frozen record's own constructor takes several times as long.
+    """
+    fields = [row.copy() for row in rows]
+    for name, column in columns:
+        for own, value in zip(fields, column):  # noqa: B905 (a column may be a longer iterator)
+            own[name] = value
+    made = [object.__new__(kind) for _ in fields]
+    for record, own in zip(made, fields, strict=True):
+        object.__setattr__(record, "__dict__", own)
+    return tuple(made)

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from math import expm1, log1p
+from math import exp, expm1, inf, log, log1p
 
 from phm_bt.reliability.circuit import CERTAIN
 from phm_bt.reliability.laws import Exponential, LifeLaw, Weibull
 from phm_bt.reliability.modules import Modules
 
 _MOST_PARTS = 40  # from about here NumPy is quicker
+_FIRST_GUESS_H = 1000.0
+_NEWTON_STEPS = 12
+_LAST_STEP = 1e-5  # which leaves an error of about its square
 
 
 class SmallSystem:
@@ -19,6 +22,8 @@ class SmallSystem:
         self._powers, self._root = powers, modules.root
         self._gates = [(gate.kind == "series", gate.inputs, gate.output) for gate in modules.gates]
         self._spare_nodes = [0.0] * (modules.size - len(powers))
+        used = {modules.root, *(node for gate in modules.gates for node in gate.inputs)}
+        self._needs_all = all(gate[0] for gate in self._gates) and len(used) == modules.size
 
     @classmethod
     def of(cls, laws: Sequence[LifeLaw], modules: Modules) -> SmallSystem | None:
@@ -59,3 +64,54 @@ class SmallSystem:
                 nodes[output] = -log1p(-risk) if risk < 1.0 else CERTAIN
         hazard = nodes[self._root]
         return 0.0 - expm1(-hazard) if hazard >= 0.0 else None
+
+    def remaining_h(
+        self, age_h: list[float], rates: list[float], failed: list[bool], hazards: list[float]
+    ) -> list[float] | None:
+        """The hours until parts in series have added each hazard. None is as for `risk`."""
+        if not self._needs_all or any(failed):
+            return None
+        constant, ageing = 0.0, []
+        try:
+            for (shape, per_hour), age, rate in zip(self._powers, age_h, rates, strict=True):
+                if not (0.0 <= age < inf and 0.0 <= rate < inf):
+                    return None
+                if shape == 1.0:
+                    constant += per_hour * rate
+                elif rate:
+                    ageing.append((shape, age * per_hour, rate * per_hour))
+            return _hours_until(constant, ageing, hazards)
+        except (ArithmeticError, ValueError):
+            return None
+
+
+def _hours_until(
+    constant: float, ageing: list[tuple[float, float, float]], hazards: list[float]
+) -> list[float] | None:
+    """Newton's method on log hazard against log time, which is nearly straight.
+
+    `ageing` holds each Weibull part's shape, then its age and its ageing an hour over its scale.
+    """
+
+    def log_hazard_and_slope(hours: float) -> tuple[float, float]:
+        total = growth = constant * hours
+        for shape, age, rate in ageing:
+            added = rate * hours
+            reached = (age + added) ** shape
+            total += reached * -expm1(-shape * log1p(added / age)) if age else reached
+            growth += shape * reached * added / (age + added)
+        return log(total), growth / total
+
+    hours, found = _FIRST_GUESS_H, []
+    here, slope = log_hazard_and_slope(hours)
+    for wanted in map(log, hazards):
+        for _ in range(_NEWTON_STEPS):
+            step = (wanted - here) / slope
+            if abs(step) < _LAST_STEP:
+                found.append(hours * exp(step))
+                break
+            hours *= exp(step)
+            here, slope = log_hazard_and_slope(hours)
+        else:
+            return None
+    return found if all(1e-12 < each < 1e18 for each in found) else None

@@ -224,6 +224,11 @@ class System:
         """Hours until reliability falls to each level: inf if never, 0 if the system is down."""
         with np.errstate(all="ignore"):
             hazards = -np.log(np.asarray(levels, dtype=float))
+            if self._small is not None:
+                age, pace, down, _ = _arrays(age_h, rates, failed)
+                case = age.tolist(), pace.ravel().tolist(), down.tolist()
+                if (quick := self._small.remaining_h(*case, hazards.tolist())) is not None:
+                    return np.array(quick)
             return times_on_curve(self._curve(age_h, rates, failed), hazards)
 
     def part_remaining_h(

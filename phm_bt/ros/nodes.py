@@ -16,6 +16,7 @@ from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.clock import Clock, ClockType
 from rclpy.event_handler import EventHandler
 from rclpy.executors import SingleThreadedExecutor
+from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
@@ -34,6 +35,7 @@ RECORDS = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 REQUESTS = QoSProfile(depth=500)
 
 _EVENTS_S = 2.0  # between looks for reports of incompatible quality of service
+_LONGEST_WAIT_NS = 1_000_000_000
 _clock_lock = threading.Lock()
 
 
@@ -165,9 +167,10 @@ def steady_timer(node: Node, period_s: float, callback: Callable[[], object]) ->
 
 
 class Lane:
-    """A service with a thread and a hidden node of its own, so that no other call holds it up.
+    """Services with a thread and a hidden node of their own, so that no other call holds them up.
 
-    rclpy's multi-threaded executor would do that too, at several times the cost of a call.
+    The thread keeps one wait set. rclpy's executors build theirs twice for each call, and wrap the
+    call in a task, which together cost as much as working out a health report.
     """
 
     def __init__(self, owner: Node, *services: tuple[Any, str, Callable[[Any], Any]]) -> None:
@@ -178,31 +181,50 @@ class Lane:
             use_global_arguments=False,
             enable_rosout=False,
             start_parameter_services=False,
+            parameter_overrides=[Parameter("start_type_description_service", value=False)],
         )
-        for kind, name, answer in services:
+        self._services = [
             self._node.create_service(
                 kind,
                 owner.resolve_service_name(name),
                 lambda request, _, answer=answer: answer(request),
                 qos_profile=REQUESTS,
             )
+            for kind, name, answer in services
+        ]
         self._logger = owner.get_logger()
-        self._executor = SingleThreadedExecutor(context=owner.context)
-        self._executor.add_node(self._node)
+        self._wake = self._node.create_guard_condition(lambda: None)
         self._closing = False
-        self._thread = threading.Thread(target=self._spin, daemon=True)
+        self._thread = threading.Thread(target=self._serve, daemon=True)
         self._thread.start()
 
     def close(self) -> None:
         self._closing = True
-        self._executor.shutdown(timeout_sec=5.0)
-        self._thread.join(5.0)
+        self._wake.trigger()
+        self._thread.join(10.0)
         if not self._thread.is_alive():
             self._node.destroy_node()
 
-    def _spin(self) -> None:
-        while not self._closing and self._node.context.ok():
-            try:
-                self._executor.spin_once()
-            except Exception as error:  # such as a request that is no UTF-8; the next may be fine
-                self._logger.error(f"A request could not be answered: {error!r}")
+    def _serve(self) -> None:
+        context = self._node.context
+        # The counts are of subscriptions, guard conditions, timers, clients, services and events.
+        counts = (0, 1, 0, 0, len(self._services), 0)
+        wait_set = rclpy_implementation.WaitSet(*counts, context.handle)
+        while not self._closing and context.ok():
+            wait_set.clear_entities()
+            wait_set.add_guard_condition(self._wake.handle)
+            places = [wait_set.add_service(service.handle) for service in self._services]
+            wait_set.wait(_LONGEST_WAIT_NS)
+            for place, service in zip(places, self._services, strict=True):
+                if wait_set.is_ready("service", place):
+                    self._answer(service)
+        wait_set.destroy_when_not_in_use()
+
+    def _answer(self, service: Any) -> None:
+        try:
+            with service.handle:
+                request, header = service.handle.service_take_request(service.srv_type.Request)
+            if header is not None:
+                service.send_response(service.callback(request, None), header)
+        except Exception as error:  # such as a request that is no UTF-8; the next may be fine
+            self._logger.error(f"A request could not be answered: {error!r}")

@@ -13,9 +13,11 @@ import itertools
 import json
 import operator
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeVar
 
-from phm_bt.health.reports import HealthReport, InputValue, PartHealth, filled
+from phm_bt.health.reports import HealthReport, InputValue, PartHealth, records
+
+T = TypeVar("T")
 
 
 class _Fields:
@@ -68,6 +70,9 @@ class Labels:
         self._tables = json.loads(text)
         (robot,) = self._tables["robot"]["rows"]
         robot |= {name: tuple(each) for name, each in robot.items() if isinstance(each, list)}
+        for table in self._tables.values():
+            for row in table["rows"]:  # a copy of a whole row is filled faster than one that grows
+                row |= dict.fromkeys(table["figures"])
         self._last: tuple[bytes, HealthReport] | None = None
 
     def report(self, figures: array.array[float]) -> HealthReport:
@@ -78,17 +83,13 @@ class Labels:
         return self._last[1]
 
     def _unpack(self, figures: Sequence[float]) -> HealthReport:
-        tables, start = {}, 0
-        for name, table in self._tables.items():
-            names, rows = table["figures"], table["rows"]
-            end = start + len(names) * len(rows)
-            tables[name] = [
-                dict(zip(names, figures[first : end : len(rows)], strict=True), **row)
-                for first, row in enumerate(rows, start)
-            ]
-            start = end
-        return HealthReport(
-            parts=tuple(filled(PartHealth, row) for row in tables["parts"]),
-            inputs=tuple(filled(InputValue, row) for row in tables["inputs"]),
-            **tables["robot"][0],
-        )
+        remaining = iter(figures)
+
+        def table(name: str, kind: type[T]) -> tuple[T, ...]:
+            rows, columns = self._tables[name]["rows"], self._tables[name]["figures"]
+            return records(kind, rows, [(column, remaining) for column in columns])
+
+        robot = self._tables["robot"]
+        own = robot["rows"][0] | {name: next(remaining) for name in robot["figures"]}
+        parts = table("parts", PartHealth)
+        return HealthReport(parts=parts, inputs=table("inputs", InputValue), **own)
