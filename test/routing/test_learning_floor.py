@@ -60,6 +60,14 @@ def test_a_noisy_sensor_on_a_plain_floor_teaches_nothing(model):
     assert Robot(model).drive(LOOP * 5, noise_k=1.0).floor.zones == ()
 
 
+def test_a_slow_sensors_noise_teaches_nothing_and_a_large_hot_area_still_does(tmp_path):
+    (tmp_path / "slow.yaml").write_text(MODEL.replace("time_constant_s: 4", "time_constant_s: 300"))
+    slow = load_model(tmp_path / "slow.yaml")
+    assert Robot(slow).drive(LOOP * 2, noise_k=0.3, lag_s=300.0).floor.zones == ()
+    robot = Robot(slow).drive(AISLE, box(5, -2, 25, 2, 60.0), noise_k=0.01, lag_s=300.0)
+    assert robot.believes_c(15, 0) == pytest.approx(60, abs=5)
+
+
 @pytest.mark.parametrize(("from_s", "to_s"), [(0, math.inf), (200, math.inf), (170, 400)])
 def test_a_robot_that_is_hot_wherever_it_goes_makes_no_zone(model, from_s, to_s):
     robot = Robot(model).drive(LOOP * 4, offset_k=lambda s: 30.0 * (from_s <= s < to_s))

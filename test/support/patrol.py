@@ -28,7 +28,9 @@ def box(left, low, right, high, inside_c, outside_c=20.0):
     return lambda x, y, _: inside_c if left <= x <= right and low <= y <= high else outside_c
 
 
-def patrol(points, air_c, speed_mps=0.5, step_s=0.5, noise_k=0.1, start_s=0.0, offset_k=None):
+def patrol(
+    points, air_c, speed_mps=0.5, step_s=0.5, noise_k=0.1, start_s=0.0, offset_k=None, lag_s=LAG_S
+):
     """Rows of time_s, x, y, speed and the reading. A number among the points is a wait."""
     rng, places, here = np.random.default_rng(0), [], points[0]
     for point in points[1:]:
@@ -44,7 +46,7 @@ def patrol(points, air_c, speed_mps=0.5, step_s=0.5, noise_k=0.1, start_s=0.0, o
         time_s = start_s + index * step_s
         extra_k = offset_k(time_s) if offset_k else 0.0
         rows.append((time_s, x, y, speed, felt_c + extra_k + rng.normal(0.0, noise_k)))
-        felt_c += (air_c(x, y, time_s) - felt_c) * -math.expm1(-step_s / LAG_S)
+        felt_c += (air_c(x, y, time_s) - felt_c) * -math.expm1(-step_s / lag_s)
     return rows
 
 

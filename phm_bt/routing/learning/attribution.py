@@ -20,6 +20,9 @@ FOLLOWS_ROBOT_M = 60.0
 # One odd sample is what a zone's edge, or a wrong time constant, looks like.
 _LEAST_SAMPLES = 2
 _LONGEST_HALL_SAMPLES = 1_000
+# Undoing a long lag turns a sensor's last digit into tens of degrees. So a run counts only if it
+# has moved the reading itself by this share of the least difference that matters.
+_LEAST_MOVE = 0.5
 _DRIFT_GAIN = 0.02
 _NOISE_GAIN = 0.05
 _NOISE_MARGIN = 2.0  # in mean steps between samples, which is about 2.5 standard deviations
@@ -81,7 +84,7 @@ class Attribution:
         if not is_odd and low < high and not sample.stood:
             return  # across a zone's edge, any level between the two could be either's
         if self._run and not (is_odd and (excess > 0.0) == self._run_is_high):
-            self._end_run(followed_place=not sample.stood)
+            self._end_run(followed_place=not sample.stood and self._shows_in_reading())
         if is_odd:
             if not self._run:
                 self._run_is_high, self._run_began_s = excess > 0.0, self._memory.now_s
@@ -97,6 +100,13 @@ class Attribution:
         driven, self._run = [sample for sample in self._run if not sample.stood], []
         if followed_place and len(driven) >= _LEAST_SAMPLES:
             self._learn(driven)
+
+    def _shows_in_reading(self) -> bool:
+        lag_s, moved = self._gauge.time_constant_s, 0.0
+        for sample in self._run:
+            share = -math.expm1(-sample.duration_s / lag_s) if lag_s else 1.0
+            moved += share * (self._excess(sample) - moved)
+        return abs(moved) >= _LEAST_MOVE * self._gauge.step
 
     def _learn(self, samples: list[Sample]) -> None:
         # Wear is convex, and a hot spot's edges are mild, so its level lies above the median.

@@ -32,6 +32,7 @@ class Sample:
     level: float
     believed: tuple[float, float]  # the lowest and the highest along it
     stood: bool
+    duration_s: float
 
     @property
     def length_m(self) -> float:
@@ -77,6 +78,7 @@ class Sampler:
             level=(self._level_s + lag) / duration_s,
             believed=self._believed,
             stood=self._standing_s > stop_s,
+            duration_s=duration_s,
         )
         self._begin(reading)
         return sample
