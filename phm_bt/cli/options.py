@@ -31,6 +31,8 @@ class Number(click.FloatRange):
 POSITIVE = Number(min=0.0, min_open=True)
 NOT_NEGATIVE = Number(min=0.0)
 
+_LONGEST_WHOLE_NAME = 32
+
 
 def _settings(
     ctx: click.Context, param: click.Parameter, pairs: tuple[str, ...]
@@ -67,7 +69,13 @@ def echo_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     table = Table(box=None, pad_edge=False)
     for index, title in enumerate(header):
         table.add_column(title, justify="right" if index else "left", overflow="fold")
+    widest = 0
     for row in rows:
         table.add_row(*row)
+        widest = max(widest, len(row[0]))
+    table.columns[0].no_wrap = widest <= _LONGEST_WHOLE_NAME
     # Markup is off so that a name such as wheel[red] stays text.
-    Console(markup=False, highlight=False, emoji=False).print(table)
+    console = Console(markup=False, highlight=False, emoji=False)
+    if not console.is_terminal:  # a file or a pipe has no edge to fold names at
+        console.width = 10_000
+    console.print(table)

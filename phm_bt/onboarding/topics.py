@@ -74,7 +74,11 @@ class Sensors:
 def choose_sensors(
     heard: Sequence[Topic], namespace: str | None, odom_topic: str, notes: list[str]
 ) -> Sensors:
-    space = _namespace(heard) if namespace is None else f"/{namespace.strip('/')}".rstrip("/")
+    space = (
+        _namespace(heard, odom_topic)
+        if namespace is None
+        else f"/{namespace.strip('/')}".rstrip("/")
+    )
     own = sorted((t for t in heard if t.name.startswith(f"{space}/")), key=lambda t: t.name)
     liked = [f"{space}/{name}" for name in (odom_topic.lstrip("/"), "odom", "odometry/filtered")]
     odometry = _first(own, ODOMETRY, [*liked[:1], odom_topic, *liked[1:]])
@@ -93,11 +97,13 @@ def choose_sensors(
     return Sensors(True, space, odometry, battery, inputs, tuple(statuses))
 
 
-def _namespace(heard: Sequence[Topic]) -> str:
+def _namespace(heard: Sequence[Topic], odom_topic: str) -> str:
     moving = [topic.name for topic in heard if topic.type == ODOMETRY]
     names = [topic.name for topic in heard if topic.name != "/tf"]  # robots may share that one
-    for landmark in _LANDMARKS:
-        spaces = {name.rpartition("/")[0] for name in names if name.endswith(f"/{landmark}")}
+    # Nav2 looks for its odometry in its own namespace. A bare "odom" may be a controller's.
+    odometry = [odom_topic] if "/" in odom_topic[1:] and odom_topic[0] != "/" else []
+    for ending in (f"/{landmark}" for landmark in (*_LANDMARKS, *odometry)):
+        spaces = {name.removesuffix(ending) for name in names if name.endswith(ending)}
         found = sorted(s for s in spaces if any(name.startswith(f"{s}/") for name in moving))
         found = [s for s in found if not any(s.startswith(f"{other}/") for other in found)]
         if len(found) > 1:

@@ -226,6 +226,20 @@ def test_a_bag_gives_the_topics_their_units_and_the_namespace(run, tmp_path):
     assert "the topic /amr7/imu/temperature is not used" in result["notes"]
 
 
+def test_nav2s_odometry_topic_shows_the_namespace_where_nothing_else_does(run, tmp_path):
+    from support import bags
+
+    bags.write(tmp_path / "bag", bags.drive(0, 3, topic="/tug2/odometry/filtered"))
+    (tmp_path / "n.yaml").write_text(
+        "bt_navigator: {ros__parameters: {odom_topic: odometry/filtered}}"
+    )
+    assert (
+        " namespace:=tug2 "
+        in result_of(run("init --bag bag --nav2-params n.yaml --json"))["launch"]
+    )
+    assert load_model("robot.yaml").sensors["speed"].topic == "odometry/filtered"
+
+
 def test_a_bag_of_two_robots_needs_a_namespace(run, tmp_path):
     write_bag(tmp_path / "bag", "/a", "/b")
     assert "/a and /b; give --namespace" in run("init --bag bag").output
