@@ -15,7 +15,7 @@ from phm_bt.console.maintenance_view import LISTED_EVENTS, history_csv, maintena
 from phm_bt.console.markup import render, tag
 from phm_bt.console.model_file import ModelFile
 from phm_bt.console.simulator import SPEEDS, Simulator
-from phm_bt.console.status import status_of
+from phm_bt.console.status import requests_of, status_of
 from phm_bt.console.tuning import TreeFile
 from phm_bt.errors import InputError, PhmError
 from phm_bt.files.plain import plain
@@ -58,7 +58,7 @@ class Desk:
             "stale": last is not None and now.report is None,
             "waiting": last is None,
             "status": status_of(now),
-            "requests": now.status.requests if now.status else (),
+            "requests": requests_of(now) or (),
             "simulator": {"paused": link.paused, "speed": link.speed, "speeds": SPEEDS}
             if isinstance(link, Simulator)
             else None,
@@ -227,8 +227,13 @@ class Desk:
             reason = status_of(now).reason
             if failed := [p.name for p in report.parts if p.failed and p.name not in reason]:
                 notices.append(("bad", f"Failed: {', '.join(failed)}."))
-            if unknown := [name for name in report.unknown if name not in reason]:
-                notices.append(("warn", f"There is no valid reading of {', '.join(unknown)}."))
+            typical = now.typical or report  # over ROS, only this report has the causes
+            causes = dict(zip(typical.unknown, typical.unknown_causes, strict=False))
+            for name in report.unknown:
+                if cause := causes.get(name):
+                    notices.append(("warn", f"The reading of {name} is not valid: {cause}."))
+                elif name not in reason:
+                    notices.append(("warn", f"There is no valid reading of {name}."))
             notices += [("warn", warning) for warning in report.warnings[:3]]
             if report.wear_acceleration != 1.0:
                 notices.append(("", acceleration(report.wear_acceleration)))

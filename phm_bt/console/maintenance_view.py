@@ -13,6 +13,7 @@ from phm_bt import wording
 from phm_bt.console.chart import fitting_size, signal_chart
 from phm_bt.console.link import Now, Record
 from phm_bt.console.markup import render
+from phm_bt.console.status import requests_of
 from phm_bt.files.export import csv_bytes
 from phm_bt.health.record import events as kinds
 from phm_bt.health.record.events import Event
@@ -51,7 +52,7 @@ def maintenance(
         next_service=next_service(due),
         due_in=due_in,
         bases=_BASES,
-        requests=now.status.requests if now.status else None,
+        requests=requests_of(now),
         parts=[(part, health[part.name]) for part in parts[:_MAX_ROWS]],
         unlisted=max(0, len(parts) - _MAX_ROWS),
         assumed=max(health.values(), key=lambda part: part.assumed_h, default=None),

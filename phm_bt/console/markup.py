@@ -74,6 +74,7 @@ def _templates() -> jinja2.Environment:
         odds=wording.odds,
         probability=wording.probability,
         hours=wording.hours,
+        wear=wear,
         hours_between=wording.hours_between,
         clock=wording.clock,
         acceleration=wording.acceleration,
@@ -82,6 +83,11 @@ def _templates() -> jinja2.Environment:
         date=date,
     )
     return environment
+
+
+def wear(age_h: float) -> str:
+    """Beside ages of thousands of hours, the digits of a few seconds would only distract."""
+    return "under 0.1 h" if 0.0 < age_h < 0.1 else wording.hours(age_h)
 
 
 def date(unix_time_s: float) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from prometheus_client import CollectorRegistry, Gauge, generate_latest
 
 from phm_bt.console.link import Link, Now, task_risk
-from phm_bt.console.status import TITLES, by_risk, status_of
+from phm_bt.console.status import TITLES, by_risk, requests_of, status_of
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 
@@ -52,8 +52,8 @@ def _figures(now: Now) -> Iterator[tuple[str, str, float | None]]:
     yield from (("status", each, each == state) for each in TITLES)
     yield "health_report_age_seconds", "", now.report_age_s
     yield "task_risk_ratio", "", task_risk(now)
-    if now.status is not None:
-        yield "open_requests", "", len(now.status.requests)
+    if (requests := requests_of(now)) is not None:
+        yield "open_requests", "", len(requests)
     if (report := now.typical) is not None:
         yield "unknown_readings", "", len(report.unknown)
         yield "risk_next_hour_ratio", "", report.risk

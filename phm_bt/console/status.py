@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 from phm_bt.console.link import Now, is_down
 from phm_bt.health.reports import HealthReport, PartHealth
+from phm_bt.tree.requests import CrewRequest
+from phm_bt.wording import listed, sentence
 
 #: The tree's five states, and one for a tree that says nothing.
 TITLES = {
@@ -48,9 +50,31 @@ def status_of(now: Now) -> Status:
     if told.state == "working" and report.unknown:
         names = ", ".join(report.unknown)
         return _status("health_unknown", f"It has no valid reading of {names}.", f"Check {names}.")
-    return _status(
-        told.state if told.state in TITLES else "not_reporting", told.reason, told.advice
-    )
+    state = told.state if told.state in TITLES else "not_reporting"
+    if told.advice:
+        return _status(state, told.reason, told.advice)
+    # The tree asks for nothing until it stands at its base, but the crew can start sooner.
+    if report.unknown:
+        return _status(state, told.reason, f"Check the reading of {listed(report.unknown)}.")
+    if told.due_parts:
+        return _status(state, told.reason, f"Get ready to replace {listed(told.due_parts)}.")
+    if now.due is not None and now.due.inspections:
+        first = now.due.inspections[0]
+        return _status(state, told.reason, f"Inspect {first.subject}. {sentence(first.reason)}")
+    return _status(state, told.reason, "")
+
+
+def requests_of(now: Now) -> tuple[CrewRequest, ...] | None:
+    """What the tree asks of the crew, after the repair without which the robot cannot work."""
+    if now.status is None:
+        return None
+    asked = now.status.requests
+    if now.report is None or not is_down(now.report):
+        return asked
+    covered = {part for request in asked for part in request.parts_to_renew}
+    broken = tuple(p.name for p in now.report.parts if p.failed and p.name not in covered)
+    repair = CrewRequest("repair", broken, reason="The robot cannot work until then.")
+    return (repair, *asked) if broken else asked
 
 
 def by_risk(report: HealthReport) -> list[PartHealth]:
@@ -59,7 +83,11 @@ def by_risk(report: HealthReport) -> list[PartHealth]:
 
 
 def _status(state: str, reason: str, advice: str) -> Status:
-    return Status(state, TITLES[state], reason.removeprefix(f"{TITLES[state]}: "), advice)
+    """A reason such as "Waiting: the belt is due." does not repeat the title."""
+    for opening in (f"{TITLES[state]}: ", "Waiting: "):
+        if reason.startswith(opening):
+            reason = reason.removeprefix(opening)
+    return Status(state, TITLES[state], reason, advice)
 
 
 def _for(age_s: float) -> str:

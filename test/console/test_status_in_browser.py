@@ -113,9 +113,11 @@ class Rig:
         assert ("assume the worst" in page.locator("#live").inner_text()) == bool(report.unknown)
 
         open_view(page, "Maintenance")
-        expect(tile(page, "asked")).to_have_text(str(len(self.run.runner.status().requests)))
+        asked = max(len(self.run.runner.status().requests), int(is_down))
+        expect(tile(page, "asked")).to_have_text(str(asked))
         assumed_h = max(wear.assumed_h for wear in self.run.monitor.wear().values())
         assumed = f"up to {wording.hours(assumed_h)}" if assumed_h else "none"
+        assumed = "under 0.1 h" if 0.0 < assumed_h < 0.1 else assumed
         expect(tile(page, "assumed")).to_have_text(assumed)
         assert (tile(page, "service").inner_text() == "now") == (is_due or bool(failed))
 
@@ -179,7 +181,10 @@ def test_a_broken_gear_shows_on_every_view_until_the_crew_records_its_work(rig, 
 def test_each_fault_of_a_sensor_reaches_the_status_and_the_tiles(rig, page):
     rig.inject("offset", "motor_temperature", Raised="8")
     rig.go(3.0)
-    rig.shows("Working")
+    rig.shows("Working", "Nothing is needed")
+    rig.inject("offset", "motor_temperature", Raised="12")
+    rig.go(1.0)
+    expect(page.locator("#advice")).to_contain_text("motor_temperature")
 
     rig.inject("silence", "motor_temperature")
     rig.go_until(lambda: rig.vehicle.is_docked)
@@ -197,11 +202,14 @@ def test_each_fault_of_a_sensor_reaches_the_status_and_the_tiles(rig, page):
 
     rig.inject("stuck", "charge", Stuck="7")
     rig.go(3.0)
-    rig.shows("Going home", "charge", risk="task on hold")
+    rig.shows("Going home", "Check the reading of charge", risk="task on hold")
+    expect(page.locator("#notices")).to_contain_text("The reading of charge is not valid")
 
 
 def test_a_robot_that_stands_at_base_says_what_it_waits_for(rig, page):
     rig.simulator.record(Entry("correction", ("bearing_left",), age_h=6000))
+    rig.go_until(lambda: rig.run.runner.status().state == "going_home")
+    expect(page.locator("#advice")).to_contain_text("replace bearing_left")
     rig.go_until(lambda: rig.run.runner.status().state == "waiting_for_crew")
     rig.go(3.0)
     assert rig.vehicle.is_docked
