@@ -121,6 +121,10 @@ class RosLink(Recording):
         self._files = self._files or self.find_files(tree_patience_s=0.0)
         return self._files
 
+    @files.setter
+    def files(self, files: Files) -> None:
+        self._files = files
+
     def close(self) -> None:
         if self._owns_thread:
             self._thread.close()
