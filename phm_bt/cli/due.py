@@ -112,6 +112,8 @@ def _state(
     state = dataclasses.replace(
         monitor.state(), present=Present.at_defaults(model), is_settled=True, unknown_causes={}
     )
+    told = {part: monitor.signals.assessment(part) for part in monitor.signals.trackers}
+    notes += [f"{part}: {each.sentence}" for part, each in told.items() if each.remark]
     if state.assumed_h is not None and (state.assumed_h > 0.01 * state.age_h).any():
         notes.append(
             f"up to {hours(state.assumed_h.max())} of a part's age rests on guesses, made while a "

@@ -171,6 +171,8 @@ class HealthMonitor:
             for event in own:
                 if "tracker" in event.detail and event.kind != kinds.REPLACEMENT:
                     self.signals.restore(event.part, event.detail["tracker"])
+                elif event.moves_readings:
+                    self.signals.move(event.part, event.before.age_h, event.after.age_h)
             self._maintenance_count += any(event.kind in kinds.VISITS for event in events)
             self._state = self._rates = None
 

@@ -11,6 +11,7 @@ from phm_bt.health.channel import Channel
 from phm_bt.health.model import RobotModel
 from phm_bt.health.readings import Present
 from phm_bt.health.snapshot import Conditioned
+from phm_bt.prognostics.moving import moved
 from phm_bt.reliability.numerics import Floats
 
 if TYPE_CHECKING:
@@ -76,6 +77,9 @@ class Signals:
             if name in parts:
                 tracker.reset()
                 self._unheard_s[place] = 0.0
+
+    def move(self, part: str, from_h: float, to_h: float) -> None:
+        self.restore(part, moved(self.dump(part), from_h, to_h))
 
     def dump(self, part: str) -> dict[str, Any]:
         """Empty for a part that follows no signal."""

@@ -21,6 +21,7 @@ from phm_bt.health.record.events import Entry, Event, Wear
 from phm_bt.health.record.spans import Span
 from phm_bt.health.record.witness import Witness, find_loss, read_witness
 from phm_bt.health.store_file import StoreError
+from phm_bt.prognostics.moving import moved
 
 History = Literal["decisions", "samples"]
 
@@ -155,6 +156,7 @@ class Store:
                 number += 1
                 events = [dataclasses.replace(event, number=number) for event in entry]
                 _enter(db, events)
+                self._move_readings(db, events)
                 visits += events[0].kind in kinds.VISITS
                 words = " ".join(event.text for event in events)[:_WITNESSED_CHARACTERS]
                 witnessed.append((number, words.rstrip(".")))
@@ -219,6 +221,12 @@ class Store:
             raise StoreError("exists already, and a backup never overwrites", target)
         with self._lock:
             store_file.copy_to(self._db, self.path, target)
+
+    def _move_readings(self, db: sqlite3.Connection, events: Sequence[Event]) -> None:
+        for event in events:
+            if event.moves_readings and isinstance(dumped := self.readings_of(event.part), dict):
+                dumped = moved(dumped, event.before.age_h, event.after.age_h)
+                rows.put_slots(db, {f"{SIGNAL_SLOT}{event.part}": dumped})
 
     def _last_number(self) -> int:
         return int(self._read("SELECT coalesce(max(number), 0) FROM events")[0][0])

@@ -11,10 +11,17 @@ from phm_bt.errors import InputError
 from phm_bt.prognostics.lives import FleetLife
 from phm_bt.prognostics.models.mean_curve import MeanCurve
 from phm_bt.prognostics.models.onset import Onset
+from phm_bt.prognostics.summary import Summary
 
 AGE, DRIFT, CURVE, ONSET, STATED = "age", "drift", "curve", "onset", "stated"
 LEARNT_MODELS = (AGE, DRIFT, CURVE, ONSET)
 STATED_NO_SIGN_SHARE = 0.25
+TOO_SOON = (
+    "it has read as worn from the start, which its age cannot explain, so its life may be far "
+    "shorter than forecast; correct its age if it is a used part, or else the level when new"
+)
+# Too soon is this share of the way to failure, within this share of a typical life.
+_WORN_SHARE, _YOUNG_SHARE = 0.3, 0.05
 
 Model = MeanCurve | Onset
 
@@ -66,6 +73,12 @@ def stated_curve(new: float, failed: float, life: FleetLife | None = None) -> Cu
         wander_sd=0.02 * change,
     )
     return Curve(STATED, new, failed, model, life, no_sign_share=STATED_NO_SIGN_SHARE)
+
+
+def is_worn_too_soon(curve: Curve, summary: Summary, typical_h: float) -> bool:
+    """As a used part whose age was left at 0. No life fits that, so the forecast goes by age."""
+    progress = min(curve.progress(float(summary.values[end])) for end in (0, -1))
+    return progress > _WORN_SHARE and float(summary.ages_h[-1]) < _YOUNG_SHARE * typical_h
 
 
 def is_implausible(value: float, sd: float, model: Model) -> bool:

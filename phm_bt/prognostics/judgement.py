@@ -9,7 +9,7 @@ import numpy as np
 
 from phm_bt.prognostics.assessment import Assessment, Status
 from phm_bt.prognostics.condition import Condition
-from phm_bt.prognostics.curve import Model, is_implausible
+from phm_bt.prognostics.curve import TOO_SOON, Model, is_implausible, is_worn_too_soon
 from phm_bt.prognostics.posterior import weigh
 from phm_bt.prognostics.summary import MAD_TO_SD, Summary, without_outliers
 from phm_bt.reliability.laws import LifeLaw
@@ -68,6 +68,8 @@ class Judgement:
         scatter = 3.0 * math.hypot(level_sd, curve.model.new_sd)
         if progress * change > max(_WEARING_SHARE * change, scatter):
             self._status = "wearing"
+            if is_worn_too_soon(curve, summary, typical_h):
+                self._remark = TOO_SOON
         self._hazards = hazards
         self.median_h = float(evidence.remaining_h(hazards)[1])
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 from typing import NamedTuple
 
-from phm_bt.prognostics.curve import Curve, is_implausible
+from phm_bt.prognostics.curve import TOO_SOON, Curve, is_implausible, is_worn_too_soon
 from phm_bt.prognostics.histories import Unit
 from phm_bt.prognostics.lives import FleetLife
 from phm_bt.prognostics.posterior import weigh
@@ -46,6 +46,8 @@ def caveat(curve: Curve, unit: Unit) -> str:
         return f"Its readings do not fit {levels}, so only its age counts. Check the sensor's unit."
     if curve.model and curve.progress(float(running.summary.values[-1])) > 1.0:
         return f"It is past the usual level at failure, {curve.failed:.4g}."
+    if curve.model and curve.life and is_worn_too_soon(curve, running.summary, curve.life.median_h):
+        return f"{TOO_SOON.capitalize()}."
     return ""
 
 

@@ -11,8 +11,11 @@ from support.models import model_from
 from support.signals import history
 
 from phm_bt.errors import InputError
+from phm_bt.health.keeper import WearKeeper
 from phm_bt.health.monitor import HealthMonitor
+from phm_bt.health.record.events import Entry
 from phm_bt.health.reports import HealthQuery, Prices
+from phm_bt.health.store import Store
 from phm_bt.maintenance.due import what_is_due
 from phm_bt.maintenance.reports import DueQuery
 
@@ -237,3 +240,31 @@ def test_wear_shows_through_twenty_kinds_of_work():
 def test_readings_that_are_far_apart_count_at_once():
     robot = Robot("curve: gear").read([1.05, 1.4, 2.2], step_h=1500)
     assert robot.said.value == pytest.approx(2.2, abs=0.05)
+
+
+def test_a_used_part_whose_age_was_left_at_0_is_pointed_out():
+    robot = Robot(GEAR).read([3.3] * 20, 0.1)
+    assert robot.said.status == "wearing"
+    assert "correct its age" in robot.monitor.signals.assessment("part").sentence
+
+
+@pytest.mark.parametrize("is_running", [True, False])
+@pytest.mark.parametrize(("wrong_h", "true_h"), [(0, 6000), (6000, 3000)])
+def test_a_corrected_age_gives_the_forecast_of_the_true_one(wrong_h, true_h, is_running):
+    wrong, true, store = Robot(GEAR), Robot(GEAR), Store(None)
+    for robot, age_h in ((wrong, wrong_h), (true, true_h)):
+        robot.monitor.restore({"part": age_h})
+        robot.read([2.0] * 20)
+    keeper, entry = (
+        WearKeeper(wrong.monitor, store),
+        Entry("correction", ("part",), age_h=true_h + 200),
+    )
+    keeper.save()
+    if is_running:
+        keeper.record(entry)
+    else:
+        store.enter(entry)
+        WearKeeper(wrong.monitor, store)
+    wrong.read([2.3] * 40)
+    true.read([2.3] * 40)
+    assert wrong.due.rul_p50_h == pytest.approx(true.due.rul_p50_h, rel=0.1)

@@ -95,6 +95,12 @@ class Event:
     unix_time_s: float = field(default_factory=time.time)
     undone_by: int = 0
 
+    @property
+    def moves_readings(self) -> bool:
+        """Whether it puts an age right, so that the ages of the part's readings must follow."""
+        is_revision = self.kind in (CORRECTION, SETTLEMENT, UNDO) and "tracker" not in self.detail
+        return is_revision and self.before.age_h != self.after.age_h
+
     def summary(self) -> dict[str, Any]:
         """As the commands and the services show it."""
         return {
