@@ -97,6 +97,7 @@ def command(
         keeper = WearKeeper(monitor, store)
         before, accounts = monitor.wear(), []
         spans, dates = [] if again else store.spans(), store.slot(calendar.SLOT, [])
+        readings = {part: monitor.signals.dump(part) for part in monitor.signals.trackers}
         run = Replay(monitor, zone_at, LogOptions(**options), spans, store.events(), dates)
         for log in logs:
             if not again and store.knows_digests() and store.has_replayed(digest(log)):
@@ -111,7 +112,7 @@ def command(
             _echo(keeper.changes, logs, accounts, before, after)
         if not dry_run:
             saved: dict[str, Any] = {
-                "events": _events(logs, before, after),
+                "events": _events(logs, before, after, readings),
                 "slots": {calendar.SLOT: list(run.calendar)},
                 "spans": run.spans,
             }
@@ -136,17 +137,21 @@ def command(
 
 
 def _events(
-    logs: Sequence[Path], before: Mapping[str, Wear], after: Mapping[str, Wear]
+    logs: Sequence[Path],
+    before: Mapping[str, Wear],
+    after: Mapping[str, Wear],
+    readings: Mapping[str, object],
 ) -> list[Event]:
+    """`readings` are each signal's from before the logs, which an undo puts back."""
     by = ", ".join(log.resolve().name for log in logs)[:200]
     events = []
     for name, wear in after.items():
         has_failed = wear.failed and not before[name].failed
         text = f"{name} gained {hours(wear.age_h - before[name].age_h)} in {by}"
         text += ", which also reports it failed." if has_failed else "."
-        events.append(
-            Event(0, REPLAY, name, text, before[name], wear, by, failed=has_failed or None)
-        )
+        detail = {"tracker": readings[name]} if name in readings else {}
+        failed = has_failed or None
+        events.append(Event(0, REPLAY, name, text, before[name], wear, by, "", failed, detail))
     return events
 
 

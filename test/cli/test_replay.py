@@ -218,6 +218,23 @@ def test_a_part_on_the_calendar_ages_through_gaps_and_between_logs(folder):
     assert (between["pc"], between["seal"]) == pytest.approx((60, 0), abs=1e-6)
 
 
+def test_an_undone_replay_takes_its_condition_readings_with_it(folder):
+    part = "  gear:\n    life: {law: weibull, shape: 2, scale_h: 900}\n"
+    part += "    condition: {signal: shake, new: 1, failed: 4}"
+    (folder / "robot.yaml").write_text(
+        f"{ROBOT}{part}\nsignals: {{shake: {{topic: shake, type: float64}}}}"
+    )
+    for start_s, value in ((0, 1.0), (100, 4.0)):
+        shakes = [
+            (DATE_S + start_s + t, "/shake", make("std_msgs/msg/Float64", data=value))
+            for t in range(20)
+        ]
+        replayed(write(folder / f"bag{start_s}", drive(start_s, start_s + 20) + shakes))
+    assert CliRunner().invoke(main, ["state", "undo", "s.db", "2"]).exit_code == 0
+    with Store("s.db") as store:
+        assert {value for _, value, _ in store.readings_of("gear")["bins"]} == {1.0}
+
+
 def test_a_replay_can_be_undone_and_made_again(folder):
     bag = write(folder / "bag", drive(0, 60, start_s=int(time.time())))
     replayed(bag)
