@@ -107,7 +107,7 @@ class Desk:
             return reply
         level = f"{resume.port} of {resume.value:.12g} {resume.unit}".strip()
         return {
-            "message": f"{reply['message']} A stopped robot still needs {level}.",
+            "message": f"{reply['message']} After its next stop, it still needs {level}.",
             "warning": True,
         }
 

@@ -52,6 +52,7 @@ def maintenance(
         next_service=next_service(due),
         due_in=due_in,
         bases=_BASES,
+        is_unpriced=now.status is not None and now.status.prices is None,
         requests=requests_of(now),
         parts=[(part, health[part.name]) for part in parts[:_MAX_ROWS]],
         unlisted=max(0, len(parts) - _MAX_ROWS),

@@ -83,11 +83,9 @@ def by_risk(report: HealthReport) -> list[PartHealth]:
 
 
 def _status(state: str, reason: str, advice: str) -> Status:
-    """A reason such as "Waiting: the belt is due." does not repeat the title."""
-    for opening in (f"{TITLES[state]}: ", "Waiting: "):
-        if reason.startswith(opening):
-            reason = reason.removeprefix(opening)
-    return Status(state, TITLES[state], reason, advice)
+    if reason.startswith("Waiting: "):  # the title says that
+        reason = sentence(reason.removeprefix("Waiting: ").removesuffix("."))
+    return Status(state, TITLES[state], reason.removeprefix(f"{TITLES[state]}: "), advice)
 
 
 def _for(age_s: float) -> str:

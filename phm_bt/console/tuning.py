@@ -153,7 +153,7 @@ def _judged(threshold: Threshold, limit: float, check: Record, decision: Record)
     if check["passed"]:
         # A robot that had stopped for another reason would have stopped all the same.
         stops = not passes and decision["action"] in _GOES_ON
-        return f"Not as it was: {shown} would have missed the new limit." if stops else ""
+        return f"Would have stopped: {shown} would have missed the new limit." if stops else ""
     if is_potc and decision["options"]:
         best = 1.0 - min(option["risk"] for option in decision["options"])
         after = decision["potc_after"]
