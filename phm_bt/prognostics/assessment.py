@@ -37,6 +37,5 @@ class Assessment:
         if self.status == "silent":
             earlier = " and its last readings count" if self.rests_on_signal else " counts"
             return f"its signal {self.remark or 'is silent'}, so its age{earlier}"
-        verb = "is quiet at" if self.status == "quiet" else "reads"
         remark = f"; {self.remark}" if self.remark else ""
-        return f"its signal {verb} {self.level:.3g}, against {levels}{remark}"
+        return f"its signal reads {self.level:.3g}, against {levels}{remark}"

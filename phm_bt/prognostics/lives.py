@@ -43,7 +43,9 @@ class FleetLife(LifeLaw):
         return np.exp(peak - fall + self._cumulative(t)) / width
 
     def _added(self, age: Floats, added: Floats) -> Any:
-        return self._cumulative(age + added) - self._cumulative(age)
+        end = age + added
+        both = self._cumulative(np.concatenate([end.ravel(), age.ravel()]))  # a call is dear
+        return both[: end.size].reshape(end.shape) - both[end.size :].reshape(age.shape)
 
     def _life(self, fraction: Floats) -> Any:
         from scipy.special import stdtrit

@@ -29,24 +29,24 @@ class MeanCurve:
     sds: Mapping[str, float]  # of the patterns; on a log scale they are shares of the value
     is_log: bool = False
 
-    @property
+    @cached_property
     def new(self) -> float:
         return float(self.values[0])
 
-    @property
+    @cached_property
     def failed(self) -> float:
         return float(self.values[-1])
 
-    @property
+    @cached_property
     def best(self) -> float:
         """The level furthest from failure, which may come after running in."""
         return float(self.values.min() if self.failed > self.new else self.values.max())
 
-    @property
+    @cached_property
     def new_sd(self) -> float:
         return self._sd_at(self.new, "start")
 
-    @property
+    @cached_property
     def failed_sd(self) -> float:
         return self._sd_at(self.failed, "change")
 
@@ -74,15 +74,19 @@ class MeanCurve:
         if self.is_log:
             values = np.log(np.maximum(values, 1e-3 * self._lowest))
         residuals = (values - start) / change - progress
-        sds = {name: sd / abs(change) for name, sd in self.sds.items()}
-        sds["noise"] = max(sds.get("noise", 0.0), LEAST_SD)
-        lower = scatter.covariance(sds, used, progress, slope, summary.counts)
+        lower = scatter.covariance(self._shares, used, progress, slope, summary.counts)
         densities = scatter.log_density(lower, residuals)
         return densities[:-1], float(densities[-1])
 
     def _sd_at(self, value: float, pattern: str) -> float:
         sd = math.hypot(*(self.sds.get(name, 0.0) for name in ("level", "wander", pattern)))
         return sd * value if self.is_log else sd
+
+    @cached_property
+    def _shares(self) -> dict[str, float]:
+        """Each standard deviation as a share of the whole change."""
+        shares = {name: sd / abs(self._table[4]) for name, sd in self.sds.items()}
+        return shares | {"noise": max(shares.get("noise", 0.0), LEAST_SD)}
 
     @cached_property
     def _lowest(self) -> float:

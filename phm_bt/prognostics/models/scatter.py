@@ -21,6 +21,7 @@ PATTERNS = {
 }
 #: The share of a life over which a wander is forgotten.
 WANDER_SHARE = 0.05
+_FACTORED = ("level", "start", "change", "bend", "wander", "walk", "pace")
 _ROUNDS = 25
 _JITTER = 1e-7  # keeps averages of millions of readings from making the covariance singular
 
@@ -57,21 +58,25 @@ def covariance(
 ) -> Floats:
     """The weighted sum of `patterns`, in far fewer operations. The shares must rise."""
     sd = dict.fromkeys(PATTERNS, 0.0) | dict(sds)
-    columns = np.empty((*used.shape, 4))
-    columns[..., 0] = sd["level"]
-    columns[..., 1] = sd["start"] * (1.0 - progress)
-    columns[..., 2] = sd["change"] * progress
-    columns[..., 3] = sd["bend"] * 4.0 * used * (1.0 - used) * slope
-    # Below the diagonal, each of the other patterns is also a column times a row.
-    later, earlier = np.empty((2, *used.shape, 3))
+    # Below the diagonal, each pattern is a column times a row. The first four are symmetric.
+    columns, rows = np.empty((2, 7, *used.shape))
+    left = 4.0 - 4.0 * used
     fading = np.exp(used / WANDER_SHARE)
-    later[..., 0], earlier[..., 0] = sd["wander"] ** 2 / fading, fading
-    later[..., 1], earlier[..., 1] = 4.0 * sd["walk"] ** 2 * (1.0 - used), used
-    later[..., 2], earlier[..., 2] = 4.0 * sd["pace"] ** 2 * (1.0 - used) * slope, used * slope
-    left = np.concatenate([columns, later], axis=2)
-    right = np.concatenate([columns, earlier], axis=2)
-    lower: Floats = left @ right.transpose(0, 2, 1)
-    return lower + np.diag(sd["noise"] ** 2 / counts + _JITTER)
+    rows[0] = 1.0
+    rows[1] = 1.0 - progress
+    rows[2] = progress
+    rows[6] = used * slope
+    rows[3] = left * rows[6]
+    rows[4] = fading
+    rows[5] = used
+    columns[:4] = rows[:4]
+    columns[4] = 1.0 / fading
+    columns[5] = left
+    columns[6] = left * slope
+    variances = np.array([sd[name] ** 2 for name in _FACTORED])
+    lower: Floats = (columns.transpose(1, 2, 0) * variances) @ rows.transpose(1, 0, 2)
+    lower += np.diag(sd["noise"] ** 2 / counts + _JITTER)
+    return lower
 
 
 def log_density(lower: Floats, residuals: Floats) -> Floats:
