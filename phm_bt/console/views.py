@@ -145,7 +145,8 @@ def mission(
     floor = draw_floor(
         site,
         track=list(board.track.copy()),
-        route=activity.path if activity and state != "broken_down" else (),
+        # The path is that of the task, which the robot follows only while it works.
+        route=activity.path if activity and state == "working" else (),
         # With no task in hand, the latest decision may be a refusal, whose routes are of interest.
         rejected=rejected_paths(
             weighed[-3:] or [d for d in decisions[-2:] if d.action == "refuse"]

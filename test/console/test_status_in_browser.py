@@ -99,6 +99,7 @@ class Rig:
         limit = mission.speed_limit_mps
         expect(tile(page, "speed")).to_have_text(f"{limit:.3g} m/s" if limit < 1e9 else "none")
         expect(page.locator(".robot[data-state=working]")).to_have_count(int(status == "Working"))
+        assert bool(page.locator(".map svg .route").count()) == (status == "Working")
 
         open_view(page, "Monitor")
         is_down, failed = self.vehicle.wear.is_down, state.failed_parts()
