@@ -71,7 +71,8 @@ class SmallSystem:
         """The hours until parts in series have added each hazard. None is as for `risk`."""
         if not self._needs_all or any(failed):
             return None
-        constant, ageing = 0.0, []
+        constant = 0.0
+        ageing: dict[tuple[float, float, float], int] = {}
         try:
             for (shape, per_hour), age, rate in zip(self._powers, age_h, rates, strict=True):
                 if not (0.0 <= age < inf and 0.0 <= rate < inf):
@@ -79,26 +80,31 @@ class SmallSystem:
                 if shape == 1.0:
                     constant += per_hour * rate
                 elif rate:
-                    ageing.append((shape, age * per_hour, rate * per_hour))
+                    part = shape, age * per_hour, rate * per_hour
+                    ageing[part] = ageing.get(part, 0) + 1
             return _hours_until(constant, ageing, hazards)
         except (ArithmeticError, ValueError):
             return None
 
 
 def _hours_until(
-    constant: float, ageing: list[tuple[float, float, float]], hazards: list[float]
+    constant: float, ageing: dict[tuple[float, float, float], int], hazards: list[float]
 ) -> list[float] | None:
     """Newton's method on log hazard against log time, which is nearly straight.
 
-    `ageing` holds each Weibull part's shape, then its age and its ageing an hour over its scale.
+    `ageing` counts the Weibull parts by shape, and by age and ageing an hour over their scale.
     """
+    parts = [(*part, count, count * part[1] ** part[0]) for part, count in ageing.items()]
 
     def log_hazard_and_slope(hours: float) -> tuple[float, float]:
         total = growth = constant * hours
-        for shape, age, rate in ageing:
+        for shape, age, rate, count, spent in parts:
             added = rate * hours
-            reached = (age + added) ** shape
-            total += reached * -expm1(-shape * log1p(added / age)) if age else reached
+            reached = count * (age + added) ** shape
+            if spent < 0.999 * reached:
+                total += reached - spent
+            elif age:  # a subtraction would lose the digits
+                total += reached * -expm1(-shape * log1p(added / age))
             growth += shape * reached * added / (age + added)
         return log(total), growth / total
 
