@@ -5,8 +5,12 @@ ros2 launch phm_bt gate.launch.py model:=robot.yaml
 gated.launch.py starts Nav2 as well, and gates every client.
 """
 
+import contextlib
+
 from launch import LaunchDescription
 from launch.actions import GroupAction, LogInfo, OpaqueFunction
+from launch.substitutions import SubstitutionFailure
+from launch.utilities import perform_substitutions
 
 from phm_bt.ros import launching
 from phm_bt.ros.nav2.names import GOAL_TOPIC_REMAP, MODES
@@ -25,14 +29,23 @@ def _start(context):
     return [*notes, *launching.gate_nodes(given, in_front=False)]
 
 
-def _leave(context):
-    """Launch keeps an include's arguments for the files after it, and some have a `model` too."""
+def _leave(context, ours):
+    """Launch keeps an include's arguments for the files after it, and some have a `model` too.
+
+    The include has overwritten the earlier value by now, so it is found anew.
+    """
     settings = context.launch_configurations
     typed = dict(word.split(":=", 1) for word in context.argv if ":=" in word)
+    root = getattr(context.locals.event, "launch_description", LaunchDescription())
+    # Of each name this lists the first declaration, which is ours unless another file came first.
+    earlier = {each.name: each for each in root.get_launch_arguments() if each not in ours}
     for name in ("model", "mode") if settings.get("mode") in MODES else ("model",):
         settings.pop(name, None)
         if name in typed:
             settings[name] = typed[name]
+        elif name in earlier and earlier[name].default_value is not None:
+            with contextlib.suppress(SubstitutionFailure):  # then it is a later file's
+                settings[name] = perform_substitutions(context, earlier[name].default_value)
     # A Nav2 that is included after this file no longer takes RViz's goals by itself.
     launching.set_remaps(context, [GOAL_TOPIC_REMAP])
 
@@ -42,6 +55,6 @@ def generate_launch_description():
     return LaunchDescription(
         [
             GroupAction([*arguments, OpaqueFunction(function=_start)]),
-            OpaqueFunction(function=_leave),
+            OpaqueFunction(function=_leave, args=[arguments]),
         ]
     )

@@ -43,6 +43,12 @@ def test_the_gates_arguments_do_not_reach_the_files_after_it(tmp_path):
     assert "got lite true" in launch(launch_file(tmp_path, GATE + later))[1]
 
 
+@pytest.mark.parametrize(("words", "model"), [((), "lite"), (("model:=standard",), "standard")])
+def test_the_including_file_keeps_a_model_of_its_own(tmp_path, words, model):
+    body = f'<arg name="model" default="lite"/>{GATE}{says_and_ends("got $(var model)")}'
+    assert f"got {model}" in launch(launch_file(tmp_path, body), *words)[1]
+
+
 def test_a_gated_file_gets_its_arguments_and_keeps_its_remappings_in_their_groups(tmp_path):
     body = '<arg name="model" default="lite"/><arg name="map"/>'
     body += '<group><set_remap from="scan" to="rear_scan"/></group>'
@@ -76,5 +82,5 @@ def test_beside_an_open_nav2_the_gate_works_for_those_who_opt_in_and_raises_an_e
         level, text = robot.diagnosis("gate")
         assert level == ERROR and "can be reached with no gate" in text and "goal topic" not in text
         assert robot.ending(robot.send(NEAR, prefix="health/"))[1] == 0 and robot.is_near(NEAR)
-        robot.fail_motor()
+        robot.fail("motor")
         assert robot.ending(robot.send((0.0, 0.0), prefix="health/"))[1] == 10_000
