@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -31,6 +32,7 @@ __all__ = ["REFUSED", "GoalGate"]
 _QUIET_S = 0.5  # Nav2's own feedback usually comes sooner
 # How long a goal waits behind a gate that is shut. Unknown health may be a node that restarts.
 _SHUT_S, _UNKNOWN_S = 1.5, 10.0
+_REMEMBERED = 100
 
 
 @dataclass
@@ -72,6 +74,8 @@ class GoalGate:
         if not self._timeout_s > 0.0:
             raise InputError(f"the parameter goal_timeout_s must be above 0, not {self._timeout_s}")
         self._goal: _Sent | None = None
+        #: The latest tasks whose goals a client or Nav2 has ended.
+        self.ended_by_others: deque[str] = deque(maxlen=_REMEMBERED)
         self._reached = ""  # a task that the tree has yet to complete
         self._closed = False
         host.listeners.append(self._hear_decision)
@@ -93,6 +97,7 @@ class GoalGate:
             self._navigator.hold_over()
             old.client.end(0, "A newer goal pre-empted it.")
             self._goal = None
+            self.ended_by_others.append(old.task.id)
             self._host.tasks.withdraw(old.task.id, "a newer goal took over")
         self._goal, self._navigator.errand = goal, goal.errand
 
@@ -108,12 +113,15 @@ class GoalGate:
         state = drive.state if drive is not None and goal.errand.is_handed_on else None
         if drive is not None and state is DriveState.ARRIVED:
             goal.client.end_as(drive.goal)
+            self.ended_by_others.append(goal.task.id)
             self._goal, self._navigator.errand, self._reached = None, None, goal.task.id
         elif goal.client.has_cancelled:
             goal.client.end(0, "Its sender cancelled it.")
+            self.ended_by_others.append(goal.task.id)
             self._drop(goal, "its sender withdrew it")
         elif drive is not None and state is DriveState.FAILED:
             goal.client.end_as(drive.goal)
+            self.ended_by_others.append(goal.task.id)
             self._drop(goal, drive.reason)
         elif trouble := self._host.runner.fault or self._trouble(goal, drive):
             self._refuse(goal, trouble)

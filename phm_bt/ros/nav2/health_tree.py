@@ -183,6 +183,8 @@ class HealthTree:
             node, self.host, navigator, self.locator, self._clock, is_charger, hands_on
         )
         self._relay = None
+        if isinstance(self.host, ObservingHost):
+            self.host.ended_by_others = self._gate.ended_by_others
         if isinstance(navigator, ObservingNavigator):
             navigator.base = site.base
             self._relay = GoalRelay(self._own_owner, navigator, self._gate.take)

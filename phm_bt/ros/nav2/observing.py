@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from typing import Any
 
 from phm_bt.ros.nav2.drives import DriveSettings, WatchedDrive
@@ -34,9 +34,14 @@ _WOULD_HAVE = {
 class ObservingHost(TreeHost):
     """Its decisions say what would have been done, and it calls nobody out."""
 
+    #: The tasks whose goals a client or Nav2 has ended. Dropping one is no refusal of the gate's.
+    ended_by_others: Container[str] = ()
+
     def record(self, decision: Decision) -> None:
-        what = _WOULD_HAVE.get(decision.action, "acted")
-        reason = f"Only observing: the gate would have {what}. {decision.reason}"
+        what = f"the gate would have {_WOULD_HAVE.get(decision.action, 'acted')}"
+        if decision.action == "refuse" and decision.task in self.ended_by_others:
+            what = "the goal ended with no help from the gate"
+        reason = f"Only observing: {what}. {decision.reason}"
         super().record(dataclasses.replace(decision, reason=reason))
 
     def request(self, request: CrewRequest) -> bool:
