@@ -13,11 +13,12 @@ from launch.actions import (
     ExecuteProcess,
     IncludeLaunchDescription,
     OpaqueFunction,
+    SetEnvironmentVariable,
 )
 from launch_ros.actions import Node
 
 from phm_bt.ros.factory.files import write_files
-from phm_bt.ros.launching import ends_launch
+from phm_bt.ros.launching import ends_launch, patient_replies
 from phm_bt.sim.scenario import load_scenario
 from phm_bt.sim.sdf import atv_file
 from phm_bt.tree.loader import load_tree
@@ -152,4 +153,5 @@ def generate_launch_description():
         DeclareLaunchArgument(name, default_value=default, choices=choices, description=description)
         for name, (default, choices, description) in ARGUMENTS.items()
     ]
-    return LaunchDescription([*arguments, OpaqueFunction(function=_start)])
+    patience = [SetEnvironmentVariable(*each) for each in patient_replies().items()]
+    return LaunchDescription([*arguments, *patience, OpaqueFunction(function=_start)])

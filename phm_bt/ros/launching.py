@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
@@ -21,10 +22,21 @@ TF_REMAPS = (("/tf", "tf"), ("/tf_static", "tf_static"))
 
 _BAD_INPUT = 2
 _RESPAWN_S = 1.0
+_DDS_PROFILES = ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE")
 
 
 def launch_file(name: str) -> Path:
     return Path(get_package_share_directory("phm_bt"), "launch", name)
+
+
+def patient_replies() -> dict[str, str]:
+    """The environment in which a server does not drop its reply to a client that it has just met.
+
+    It is empty where the user has Fast DDS profiles of their own.
+    """
+    if any(name in os.environ for name in _DDS_PROFILES):
+        return {}
+    return {_DDS_PROFILES[0]: str(launch_file("fast_dds.xml"))}
 
 
 def gate_arguments() -> dict[str, tuple[str | None, str]]:
@@ -78,7 +90,8 @@ def gate_nodes(
             namespace=given["namespace"],
             parameters=[given["gate_params_file"], values],
             remappings=list(remaps),
-            additional_env=environment,
+            # The tree must not wait for a client, since its ticks would wait too.
+            additional_env=environment | ({} if executable == "health_tree" else patient_replies()),
             output="screen",
             respawn=True,
             respawn_delay=_RESPAWN_S,

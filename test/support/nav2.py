@@ -2,6 +2,7 @@
 
 import importlib.util
 import os
+from pathlib import Path
 
 import pytest
 from support.ros import require_ros
@@ -11,6 +12,7 @@ LOOPBACK = (
     *("nav2_map_server", "nav2_planner", "nav2_controller", "nav2_behaviors"),
     *("nav2_navfn_planner", "nav2_regulated_pure_pursuit_controller"),
 )
+PATIENT_REPLIES = Path(__file__).parents[2] / "launch" / "fast_dds.xml"
 
 
 def require_nav2(*packages):
@@ -26,4 +28,5 @@ def require_nav2(*packages):
         if os.environ.get("PHM_BT_REQUIRE_NAV2"):
             pytest.fail(reason, pytrace=False)
         pytest.skip(reason, allow_module_level=True)
+    os.environ.setdefault("FASTRTPS_DEFAULT_PROFILES_FILE", str(PATIENT_REPLIES))
     require_ros()
