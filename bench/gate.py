@@ -1,7 +1,7 @@
 """The time from a goal to the first velocity command, with and without the gate, and its idle CPU.
 
-It needs a sourced workspace. Its arguments go to gated.launch.py; with none, the tests' scripted
-servers stand where Nav2 would. Nav2's own actions, under ungated/, are the peer in the same run.
+It needs a sourced workspace, and runs Nav2's TurtleBot3 bringup as the launch tests do. Its arguments
+go to gated.launch.py. Nav2's own actions, under ungated/, are the peer in the same run.
 """
 
 import os
@@ -13,12 +13,10 @@ import numpy as np
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "test"))
 
-from support.ros import require_ros
-
-require_ros()
-
-from geometry_msgs.msg import Twist  # noqa: E402
-from support.bystander import FAR, gated, pid_of  # noqa: E402
+from support import stock  # isort: skip (first, since it sets ROS up)
+from geometry_msgs.msg import Twist
+from support.bystander import FAR, gated, pid_of
+from support.yard import process
 
 NODES = ("health_tree", "reliability_server")
 ROUNDS, IDLE_S = 10, 20.0
@@ -53,7 +51,10 @@ def cpu_s(pid):
 
 
 def main():
-    with gated(**dict(word.split(":=", 1) for word in sys.argv[1:])) as robot:
+    arguments = stock.launch_arguments(**dict(word.split(":=", 1) for word in sys.argv[1:]))
+    with process(sys.executable, "-c", stock.CLOCK), gated(**arguments) as robot:
+        robot.place()
+        stock.wait_for_nav2(robot)
         pairs = [[first_command_s(robot, way) for way in ("ungated/", "")] for _ in range(ROUNDS)]
         robot.start_afresh()
         pids = {name: pid_of(name, robot.mark) for name in NODES}

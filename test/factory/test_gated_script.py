@@ -45,7 +45,7 @@ class TestGatedScript(factory.Watcher):
         self.pause(10)
         assert self.go(24, 1.2) == "FAILED"
         self.pause(2)
-        assert self.actions == ["refuse"] and "below the limit" in self.decisions[0].reason
+        assert self.actions == ["refuse"] and "over the limit" in self.decisions[0].reason
         assert self.gap_m("base") < 0.05
         assert self.go(4, 1.5) == "SUCCEEDED"
         assert math.dist(self.track[-1][1:3], (4, 1.5)) < 0.5

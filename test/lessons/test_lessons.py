@@ -1,41 +1,15 @@
-import os
 import re
-import subprocess
-import sysconfig
 from pathlib import Path
 
 import pytest
-from support.lessons import LESSONS, NEEDS_NAV2, NOT_RUN, blocks, missing
+from support.lessons import LESSONS, follow, missing
 
 ROOT = Path(__file__).resolve().parents[2]
 
 
 @pytest.mark.parametrize("lesson", LESSONS, ids=lambda lesson: lesson.stem)
 def test_a_lesson_runs_and_prints_what_it_shows(lesson, tmp_path):
-    path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
-    output, commands = None, 0
-    for language, title, text in blocks(lesson):
-        if title in (NEEDS_NAV2, NOT_RUN):
-            output = None
-        elif title:
-            (tmp_path / title).parent.mkdir(parents=True, exist_ok=True)
-            (tmp_path / title).write_text(text, encoding="utf-8")
-        elif language == "sh":
-            done = subprocess.run(
-                ["bash", "-euo", "pipefail", "-c", text],
-                cwd=tmp_path,
-                env={**os.environ, "PATH": path, "COLUMNS": "100"},
-                stdout=subprocess.PIPE,
-                stderr=subprocess.STDOUT,
-                text=True,
-                timeout=600,
-            )
-            assert done.returncode == 0, f"{text}\n{done.stdout}"
-            output, commands = done.stdout, commands + 1
-        elif language == "text" and output is not None:
-            assert missing(text, output) == [], output
-    if not commands:
-        pytest.skip("every command in it needs Nav2, so `make test-sim` runs it")
+    assert follow(lesson, tmp_path) > 0
 
 
 def test_a_line_that_the_command_does_not_print_is_noticed():

@@ -22,7 +22,7 @@ OFF_THE_MAP = (70.0, 0.0)
 class NothingGoesRound:
     def test_no_client_moves_a_robot_whose_only_motor_has_failed(self):
         robot = self.robot
-        robot.fail_motor()
+        robot.fail("motor")
         assert robot.script("goToPose", NEAR) == "FAILED"
         assert robot.script("goThroughPoses", NEAR, MIDDLE) == "FAILED"
         assert robot.script("followWaypoints", NEAR, MIDDLE).split()[1:] == [str(REFUSED)] * 2
@@ -83,12 +83,12 @@ class AsBefore:
         robot = self.robot
         goal = robot.send(FAR)
         robot.until(lambda: robot.position[0] > -1.7)
-        robot.fail_motor()
+        robot.fail("motor")
         status, code, text = robot.ending(goal)
         assert (status, code) == (ABORTED, REFUSED) and "motor" in text
         robot.until(lambda: robot.is_still() and list(robot.drives.values()) == [CANCELED])
         assert not robot.is_near(FAR), robot.position
-        assert robot.actions == ["accept", "refuse"], robot.reasons
+        robot.until(lambda: robot.actions == ["accept", "refuse"])  # it may come after the result
 
 
 class Limits:
@@ -148,7 +148,7 @@ class Faults:
 class Observing:
     def test_a_goal_that_would_be_refused_goes_through(self):
         robot = self.robot
-        robot.fail_motor()
+        robot.fail("motor")
         assert robot.script("goThroughPoses", NEAR, MIDDLE) == "SUCCEEDED" and robot.is_near(MIDDLE)
         assert robot.actions == ["refuse"] and list(robot.drives.values()) == [SUCCEEDED]
         assert "would have refused" in robot.reasons[0] and "motor" in robot.reasons[0]
@@ -162,4 +162,7 @@ class Observing:
         robot.until(lambda: second.feedback and robot.actions.count("accept") == 2)
         second.cancel_goal_async()
         assert robot.ending(second)[0] == CANCELED and halts(robot.track) == 0
-        assert not robot.node.count_publishers("speed_limit")
+        robot.until(lambda: "its sender withdrew it" in robot.reasons[-1])
+        assert not any("would have refused" in reason for reason in robot.reasons)
+        writers = robot.node.get_publishers_info_by_topic("/speed_limit")
+        assert "health_tree" not in [each.node_name for each in writers]

@@ -108,14 +108,14 @@ class Bystander:
     def diagnosis(self, topic):
         return self.diagnostics.get(f"health_tree: {topic}", (None, ""))
 
-    def place(self):
+    def place(self, point=START):
         message = PoseWithCovarianceStamped()
-        message.header.frame_id, message.pose.pose = "map", stamped(START).pose
+        message.header.frame_id, message.pose.pose = "map", stamped(point).pose
 
         def is_placed():
             self._placer.publish(message)
             self.pause(0.2)
-            return self.is_still() and math.dist(self.position, START) < 0.01
+            return self.is_still() and math.dist(self.position, point) < 0.05
 
         self.until(is_placed)
 
@@ -132,8 +132,8 @@ class Bystander:
         self.decisions.clear()
         del self.track[:-1]
 
-    def fail_motor(self):
-        self.call(srv.ReportFailure, "reliability_server/report_failure", part="motor")
+    def fail(self, part):
+        self.call(srv.ReportFailure, "reliability_server/report_failure", part=part)
 
     def call(self, kind, name, **fields):
         """Asks again, since DDS may lose the reply to a client that it has only just met."""

@@ -1,6 +1,7 @@
 """Nav2's own TurtleBot3 loopback bringup behind gated.launch.py, under launch_testing.
 
-PHM_BT_LAUNCH holds more launch arguments, such as "use_composition:=False".
+PHM_BT_LAUNCH holds more launch arguments, such as "use_composition:=True". The servers run as
+processes of their own by default, as Fast DDS now and then hangs within Nav2's container.
 """
 
 # ruff: noqa: E402
@@ -61,22 +62,34 @@ def _loosened(values):
 
 
 def write(name, content):
-    Path(FOLDER.name, name).write_text(yaml.safe_dump(content))
+    text = content if isinstance(content, str) else yaml.safe_dump(content)
+    Path(FOLDER.name, name).write_text(text)
     return str(Path(FOLDER.name, name))
 
 
-def description(global_costmap=(), **arguments):
+def parameters(global_costmap=()):
     values = _loosened(yaml.safe_load((BRINGUP / "params" / "nav2_params.yaml").read_text()))
     values["loopback_simulator"]["ros__parameters"]["publish_clock"] = False
-    values["global_costmap"]["global_costmap"]["ros__parameters"].update(global_costmap)
-    arguments = {
+    for name, more in {"local_costmap": (), "global_costmap": global_costmap}.items():
+        costmap = values[name][name]["ros__parameters"]
+        costmap.update(more, transform_tolerance=LOOSENED["transform_tolerance"])
+    return values
+
+
+def launch_arguments(global_costmap=(), **arguments):
+    return {
         "model": str(SCRIPTED / "robot.yaml"),
         "launch": "nav2_bringup/tb3_loopback_simulation.launch.py",
-        "params_file": write("nav2_params.yaml", values),
+        "params_file": write("nav2_params.yaml", parameters(global_costmap)),
         "use_rviz": "False",
+        "use_composition": "False",
         **arguments,
         **dict(each.split(":=") for each in os.environ.get("PHM_BT_LAUNCH", "").split()),
     }
+
+
+def description(global_costmap=(), **arguments):
+    arguments = launch_arguments(global_costmap, **arguments)
     return launch.LaunchDescription(
         [
             launch.actions.SetEnvironmentVariable("PHM_BT_RUN", FOLDER.name),
@@ -91,12 +104,20 @@ def description(global_costmap=(), **arguments):
     )
 
 
+def is_active(robot, server):
+    return robot.call(GetState, f"{server}/get_state").current_state.label == "active"
+
+
+def wait_for_nav2(robot):
+    robot.until(lambda: is_active(robot, SERVERS.split()[-1]))
+    robot.until(lambda: robot.status and len(robot.status.position))
+
+
 class OnTheStockBringup(unittest.TestCase):
     def setUp(self):
         self.robot = robot = Bystander()
         robot.mark = FOLDER.name
         self.addCleanup(robot.close)
         robot.place()  # Nav2 does not come up before the robot has a position
-        last = f"{SERVERS.split()[-1]}/get_state"
-        robot.until(lambda: robot.call(GetState, last).current_state.label == "active")
+        wait_for_nav2(robot)
         robot.start_afresh()

@@ -71,7 +71,7 @@ def test_an_unchanged_script_is_refused_and_the_robot_stays(seen):
     assert script(FAR)[-1] == "FAILED"
     status, code, text = ending(seen.send(FAR))
     assert (status, code) == (GoalStatus.STATUS_ABORTED, REFUSED)
-    assert "below the limit of 0.999" in text and "motor" in text
+    assert "over the limit of 1 in 1,000" in text and "motor" in text
     assert math.dist(seen.position, BASE) < 0.01 and not seen.drives
 
 

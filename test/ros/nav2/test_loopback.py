@@ -174,7 +174,7 @@ def test_a_blockage_that_sends_nav2_through_the_heat_ends_the_task(tree, seen, f
         tree.until(lambda: outcomes)
     finally:
         seen.call(LoadMap, "map_server/load_map", tree.spin, map_url=str(folder / "map.yaml"))
-    assert outcomes[0].ending == "refused" and "PoTC" in outcomes[0].reason
+    assert outcomes[0].ending == "refused" and "over the limit" in outcomes[0].reason
     tree.until(seen.is_still)
     assert not in_aisle(seen.points, "north")
 
