@@ -67,6 +67,7 @@ def line_chart(
     y: Values,
     *,
     limit: Values = (),
+    band: Sequence[tuple[float, float] | None] = (),
     marks: Sequence[tuple[float, str, str]] = (),
     size: tuple[int, int] = (560, 230),
 ) -> Markup:
@@ -74,9 +75,11 @@ def line_chart(
     xs, ys, limits = np.array(x, float), _usable(y, y_axis), _usable(limit, y_axis)
     if np.isnan(ys).all():
         return tag("p", f"{y_axis.label}: nothing to plot.", class_="empty")
-    both = np.concatenate([ys, limits])
+    lows, highs = (_usable([each and each[end] for each in band], y_axis) for end in (0, 1))
+    both = np.concatenate([ys, limits, lows, highs])
     to_x, to_y, shapes = _frame(x_axis, y_axis, xs, both[~np.isnan(both)], size)
     right, bottom = size[0] - _RIGHT, size[1] - _BOTTOM
+    shapes += _bands(to_x(xs), to_y(lows), to_y(highs))
     shapes += _lines(to_x(xs), to_y(ys), "series")
     if not np.isnan(limits).all():
         last = float(to_y(limits[~np.isnan(limits)][-1]))
@@ -163,11 +166,25 @@ def _step(least: float, is_time: bool) -> float:
     return float(next(power * n for n in (1, 2, 5, 10, 20) if power * n >= least))
 
 
+def _runs(values: Floats) -> list[NDArray[np.intp]]:
+    """The indices of each stretch that has no gap."""
+    known = np.flatnonzero(~np.isnan(values))
+    return np.split(known, np.flatnonzero(np.diff(known) > 1) + 1)
+
+
+def _bands(xs: Floats, lows: Floats, highs: Floats) -> list[Markup]:
+    shapes = []
+    for run in filter(len, _runs(lows + highs)):
+        run = run[np.unique(xs[run].astype(int), return_index=True)[1]]  # one for each pixel
+        edge = np.r_[np.c_[xs[run], lows[run]], np.c_[xs[run], highs[run]][::-1]]
+        shapes.append(tag("polygon", points=points(edge), class_="band"))
+    return shapes
+
+
 def _lines(xs: Floats, ys: Floats, kind: str) -> list[Markup]:
     """Of the points in one column of pixels, only the ends and the extremes are drawn."""
-    known = np.flatnonzero(~np.isnan(ys))
     lines = []
-    for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1):
+    for run in _runs(ys):
         kept: list[int] = []
         for column in np.split(run, np.flatnonzero(np.diff(xs[run].astype(int))) + 1):
             if len(column) > 4:

@@ -173,9 +173,10 @@ def _stations(site: Site, view: _View) -> list[Markup]:
     shapes = []
     for name, place in {**site.stations, **({"base": site.base} if site.base else {})}.items():
         x, y = view(place)
-        if place is site.base:  # its label goes to the left, clear of the stations beside it
+        if place is site.base:  # its label goes clear of the stations beside it
             shape = tag("path", d=f"M{x - 7:.1f} {y + 6:.1f}v-8l7 -6l7 6v8z")
-            label = tag("text", name, x=x - 11, y=y + 4, text_anchor="end")
+            beside = {"x": x - 11, "y": y + 4} if x > 45 else {"x": x + 22, "y": y - 12}
+            label = tag("text", name, **beside, text_anchor="end")
         else:
             shape = tag("rect", x=x - 4.5, y=y - 4.5, width=9, height=9, rx=2)
             label = tag("text", shorten(name, 24), x=x, y=y + 19, text_anchor="middle")

@@ -64,11 +64,16 @@ def _charts(result: RunResult, marks: list[tuple[float, str, str]]) -> list[Mark
         [s.time_s for s in samples],
     )
     risk = Axis("Risk of the rest of the task (log scale)", log=True, show=short_odds)
-    life = Axis("Remaining life at typical conditions (h)")
+    life = Axis(
+        "Remaining life at typical conditions (h, log scale)", log=True, show="{:,g}".format
+    )
+    intervals_h = [s.life_interval_h for s in samples]
     return [
-        line_chart(time, axis, times_s, values, limit=limit, marks=marks, size=_CHART_SIZE)
-        for axis, values, limit in (
-            (risk, [s.risk for s in samples], [s.risk_limit for s in samples]),
-            (life, [s.rul_hours for s in samples], [s.rul_limit_h for s in samples]),
+        line_chart(
+            time, axis, times_s, values, limit=limit, band=band, marks=marks, size=_CHART_SIZE
+        )
+        for axis, values, limit, band in (
+            (risk, [s.risk for s in samples], [s.risk_limit for s in samples], []),
+            (life, [s.rul_hours for s in samples], [s.rul_limit_h for s in samples], intervals_h),
         )
     ]

@@ -32,6 +32,7 @@ class Sample:
     rul_limit_h: float | None
     charge: float
     inputs: Mapping[str, float | None]
+    life_interval_h: tuple[float, float] | None = None  # holds the failure 9 times in 10
 
 
 class RunLog:
@@ -66,5 +67,6 @@ class RunLog:
                 rul_limit_h=limits.get("RulAtLeast"),
                 charge=report.charge,
                 inputs={each.name: each.value if each.known else None for each in report.inputs},
+                life_interval_h=None if report.unknown else (report.rul_p05_h, report.rul_p95_h),
             )
         )

@@ -98,3 +98,15 @@ def test_a_flat_or_tiny_series_gets_an_axis_of_distinct_ticks(values):
 def test_the_report_imports_neither_matplotlib_nor_the_web_server():
     code = "import sys, phm_bt.console.report; print({'matplotlib', 'aiohttp'} & {*sys.modules})"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_a_band_spans_its_interval_and_breaks_where_that_is_unknown():
+    band = [(0.0, 10.0), (0.0, 10.0), None, (0.0, 10.0), (0.0, 10.0)]
+    chart = html.fromstring(line_chart(Axis("x"), Axis("y"), range(5), [5.0] * 5, band=band))
+    grid = [float(y) for y in chart.xpath("line[@class='grid']/@y1")]  # from 0 to 10
+    left, right = (
+        np.array(re.findall(r"[\d.]+", text), float).reshape(-1, 2)
+        for text in chart.xpath("polygon/@points")
+    )
+    assert left[:, 0].max() < right[:, 0].min()
+    assert set(left[:, 1]) == set(right[:, 1]) == {min(grid), max(grid)}
