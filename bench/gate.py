@@ -1,7 +1,7 @@
 """The time from a goal to the first velocity command, with and without the gate, and its idle CPU.
 
-It needs a sourced workspace, and runs Nav2's TurtleBot3 bringup as the launch tests do. Its arguments
-go to gated.launch.py. Nav2's own actions, under ungated/, are the peer in the same run.
+It needs a sourced workspace, and runs Nav2's TurtleBot3 bringup as the launch tests do. Its
+arguments go to gated.launch.py. Nav2's own actions, under ungated/, are the peer in the same run.
 """
 
 import os
