@@ -10,16 +10,12 @@ def generate_test_description():
 
 
 class TestFailingBearingByAge(factory.Watcher):
-    def test_the_first_that_the_crew_hears_is_a_breakdown(self):
-        from phm_bt_interfaces.msg import WorkRequest
-
-        requests = []
-        self.node.create_subscription(
-            WorkRequest, "work_requests", requests.append, factory.RECORDS
+    def test_it_breaks_down_on_the_floor_and_never_asked_for_a_service(self):
+        self.until(lambda: "call_for_help" in self.actions, within_s=600)
+        assert (
+            "bearing_left has failed" in self.decisions[self.actions.index("call_for_help")].reason
         )
-        self.until(lambda: requests, within_s=600)
-        assert requests[0].kind == "repair" and "bearing_left" in requests[0].parts
-        assert self.gap_m("base") > 1.0
+        assert "call_for_service" not in self.actions and self.gap_m("base") > 1.0
 
 
 @factory.launch_testing.post_shutdown_test()
