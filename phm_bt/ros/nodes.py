@@ -49,16 +49,17 @@ class QuietExecutor(SingleThreadedExecutor):  # type: ignore[misc]
         super().__init__()
         self._events_due_s, self._hears_events = 0.0, True
 
-    def spin_once(self, timeout_sec: float | None = None) -> None:
+    def get_nodes(self) -> Any:
+        """rclpy calls it for each wait set. One that holds events wakes for any unread message."""
         self._hears_events = time.monotonic() >= self._events_due_s
-        super().spin_once(timeout_sec)
+        if self._hears_events:
+            self._events_due_s = time.monotonic() + _EVENTS_S
+        return super().get_nodes()
 
     def can_execute(self, entity: Any) -> bool:
-        if isinstance(entity, EventHandler):
-            if not self._hears_events:
-                return False
-            self._events_due_s = time.monotonic() + _EVENTS_S
-        return not _is_clock(entity) and bool(super().can_execute(entity))
+        if _is_clock(entity) or (isinstance(entity, EventHandler) and not self._hears_events):
+            return False
+        return bool(super().can_execute(entity))
 
 
 class _Unheard(ReentrantCallbackGroup):  # type: ignore[misc]

@@ -34,6 +34,7 @@ from phm_bt.tree.requests import CrewRequest, send
 from phm_bt.tree.runner import TreeRunner
 
 _CHORES_S = 0.5
+_SAME_POSE_S = 0.5  # each message wakes the server, so a robot that stands sends few
 
 
 class TreeHost:
@@ -74,7 +75,8 @@ class TreeHost:
         self._pose = node.create_publisher(PoseStamped, "robot_pose", 1)
         self._diagnostics = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
         node.create_service(Trigger, "~/reload", lambda *_: self._reload(self.runner.reload))
-        self._chores_s = 0.0
+        self._chores_s = self._posed_s = 0.0
+        self._position: Point | None = None
 
     def tick(self) -> None:
         self._task_server.withdraw_cancelled()
@@ -130,14 +132,15 @@ class TreeHost:
 
     def _publish_pose(self) -> None:
         """The health service needs the place on the map, which odometry does not give."""
-        if (position := self.runner.mission.robot.navigator.position()) is not None:
-            pose = PoseStamped()
-            pose.header.frame_id, pose.header.stamp = (
-                self._frame,
-                self._node.get_clock().now().to_msg(),
-            )
-            pose.pose.position.x, pose.pose.position.y = map(float, position)
-            self._pose.publish(pose)
+        position, time_s = self.runner.mission.robot.navigator.position(), self.now_s()
+        is_recent = 0.0 <= time_s - self._posed_s < _SAME_POSE_S
+        if position is None or (is_recent and position == self._position):
+            return
+        self._position, self._posed_s = position, time_s
+        pose = PoseStamped()
+        pose.header.frame_id, pose.header.stamp = self._frame, self._node.get_clock().now().to_msg()
+        pose.pose.position.x, pose.pose.position.y = map(float, position)
+        self._pose.publish(pose)
 
     def _publish_status(self) -> None:
         runner, mission, snapshot = self.runner, self.runner.mission, self.runner.snapshot()
