@@ -1,11 +1,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from concurrent.futures import Future
 from typing import Any
 
 from py_trees.common import Status
 
-from phm_bt.maintenance.reports import DueQuery, DueReport, Inspection, PartDue
+from phm_bt.maintenance.reports import DueQuery, DueReport, Inspection, PartDue, days_until
 from phm_bt.tree import ports
 from phm_bt.tree.causes import Cause
 from phm_bt.tree.mission import COMMON_QUERY
@@ -30,6 +31,9 @@ class NoServiceDue(ServiceGate):
     """
 
     ahead_h = ports.number("A part that is due this soon is replaced now.", 0.0, unit="h", low=0)
+    retire_on = ports.text(
+        "The robot's last day, such as 2030-06-30. No part is bought that cannot pay by then.", ""
+    )
     confirm_s = ports.number(
         "How long a reading must stay odd before it is inspected.", 30.0, unit="s", low=0
     )
@@ -48,6 +52,7 @@ class NoServiceDue(ServiceGate):
     @classmethod
     def check(cls, values: Mapping[str, Any], children: int) -> None:
         check_polling(values)
+        days_until(values.get("retire_on", ""))
 
     def update(self) -> Status:
         mission = self.mission
@@ -77,13 +82,16 @@ class NoServiceDue(ServiceGate):
 
     def _present_feed(self, visits: int | None) -> Feed[DueReport]:
         """An answer from before a visit of the crew, or at other prices, no longer holds."""
-        asking = (required_prices(self), self.ahead_h, visits)
+        asking = (required_prices(self), self.ahead_h, self.retire_on, visits)
         if self._feed is None or (asking != self._asking and visits is not None):
             self.shutdown()
-            query = DueQuery(*asking[:2])
-            self._feed = Feed(lambda: ask_due(self.robot.health, query))
+            self._feed = Feed(self._ask)
             self._asking = asking
         return self._feed
+
+    def _ask(self) -> Future[DueReport]:
+        days = self.mission.service.retire_in_days or days_until(self.retire_on)
+        return ask_due(self.robot.health, DueQuery(required_prices(self), self.ahead_h, days))
 
     def _without_answer(self, feed: Feed[DueReport]) -> Status:
         silence = feed.silence(self.mission.now_s, self.max_age_s)

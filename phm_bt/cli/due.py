@@ -24,7 +24,7 @@ from phm_bt.health.reports import Prices
 from phm_bt.health.state import HealthState
 from phm_bt.health.store import Store
 from phm_bt.maintenance.due import what_is_due
-from phm_bt.maintenance.reports import DEFAULT_PRICES, DueQuery, DueReport, PartDue
+from phm_bt.maintenance.reports import DEFAULT_PRICES, DueQuery, DueReport, PartDue, days_until
 from phm_bt.wording import hours, hours_between
 
 if TYPE_CHECKING:
@@ -37,6 +37,7 @@ _NEVER = {
     "constant_rate": "their hazard does not rise with age",
     "redundant": "a partner covers for them, so they are replaced when they fail",
     "run_to_failure": "at these prices it is cheaper to let them fail",
+    "retiring": "the robot retires before a new one would pay",
 }
 
 
@@ -80,6 +81,8 @@ def command(
         state = dataclasses.replace(state, wear_per_day=running * hours_per_day)
     tree = _tree(tree_name)
     query = _query(tree, stored, breakdown_cost_h, service_cost_h, notes)
+    if query.retire_in_days != math.inf and state.wear_per_day is None:
+        notes.append("the tree's retire_on counts only with --hours-per-day, or a recent duty")
     report = what_is_due(state, query)
     limit = _life_limit(state, tree)
     for note in notes:
@@ -137,13 +140,15 @@ def _query(
     service_cost_h: float | None,
     notes: list[str],
 ) -> DueQuery:
-    ahead_h = 0.0
+    ahead_h, retire_in_days = 0.0, math.inf
     if tree is not None:
         from phm_bt.tree.prices import prices_of
 
         prices = prices_of(tree) or prices
         gates = [node for node in tree.root.walk() if node.tag == "NoServiceDue"]
         ahead_h = max((node.values.get("ahead_h", 0.0) for node in gates), default=0.0)
+        dates = [node.values.get("retire_on", "") for node in gates]
+        retire_in_days = max(map(days_until, dates), default=math.inf)
         if not gates:
             notes.append(f"{tree.files[0].name} has no NoServiceDue, so it will not ask for these")
     if prices is None and None in (breakdown_cost_h, service_cost_h):
@@ -157,6 +162,7 @@ def _query(
             service_cost_h or prices.service_cost_h,
         ),
         ahead_h,
+        retire_in_days,
     )
 
 

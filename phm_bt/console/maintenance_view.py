@@ -30,6 +30,7 @@ _BASES = {
     "constant_rate": "it does not wear out",
     "redundant": "it has a spare",
     "run_to_failure": "early service does not pay",
+    "retiring": "the robot retires first",
 }
 _FINAL = (kinds.UNDO, kinds.RENAME, kinds.LOSS)
 

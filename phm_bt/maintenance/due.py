@@ -14,6 +14,7 @@ from phm_bt.maintenance.policy import Policy, policy
 from phm_bt.maintenance.redundancy import Redundancy
 from phm_bt.maintenance.renewal import HAZARDS, Cells, best_stop, from_zero
 from phm_bt.maintenance.reports import DEFAULT_PRICES, Basis, DueQuery, DueReport, PartDue
+from phm_bt.maintenance.retirement import MOST_CYCLES, NewPart, last_stop
 from phm_bt.reliability.numerics import Floats, Indices
 
 
@@ -22,11 +23,13 @@ def what_is_due(state: HealthSnapshot, query: DueQuery | None = None) -> DueRepo
     query = query or DueQuery()
     if not 0.0 <= query.ahead_h < math.inf:
         raise InputError(f"ahead_h must be 0 or more, not {query.ahead_h}")
+    if query.retire_in_days is not None and not query.retire_in_days > 0.0:
+        raise InputError(f"retire_in_days must be above 0, not {query.retire_in_days}")
     prices = query.prices or DEFAULT_PRICES
     rates = state.rates(state.working_values("typical"))
     running = rates * state.system.wear_factors(state.failed)
     own = policy(state.model, prices)
-    margins = _Margins(state, own, rates)
+    margins = _Margins(state, own, rates, query.retire_in_days or math.inf)
     due_in_h, nearly_in_h = _over(margins.due_h, running), _over(margins.nearly_h, running)
     due_in_days = np.full(len(rates), math.nan)
     if state.wear_per_day is not None:
@@ -43,7 +46,7 @@ def what_is_due(state: HealthSnapshot, query: DueQuery | None = None) -> DueRepo
     parts = map(
         PartDue,
         names,
-        _bases(state, own, margins.due_h),
+        _bases(state, own, margins),
         due_in_h.tolist(),
         due_in_days.tolist(),
         visits,
@@ -67,7 +70,9 @@ def what_is_due(state: HealthSnapshot, query: DueQuery | None = None) -> DueRepo
 class _Margins:
     """The effective hours until each part is due, and until it is nearly due."""
 
-    def __init__(self, state: HealthSnapshot, own: Policy, rates: Floats) -> None:
+    def __init__(
+        self, state: HealthSnapshot, own: Policy, rates: Floats, retire_in_days: float
+    ) -> None:
         self._state, self._own = state, own
         self.due_h: Floats = np.maximum(own.due_age_h - state.age_h, 0.0)
         self.nearly_h: Floats = np.maximum(own.nearly_age_h - state.age_h, 0.0)
@@ -77,7 +82,12 @@ class _Margins:
         # Past its due age a hazard may have fallen again, as a lognormal one does.
         unusual = self.due_h == 0.0
         unusual[state.model.part_indices(state.signal_laws)] = True
-        self._at_the_margin(np.flatnonzero(unusual & ~redundant))
+        left_h = _until_retirement_h(state, retire_in_days)
+        #: The parts that go by the robot's retirement, and not by the long run.
+        self.is_ending = (left_h < MOST_CYCLES * own.due_age_h) & (own.due_age_h < math.inf)
+        self.is_ending &= ~redundant & ~state.failed
+        self._at_the_margin(np.flatnonzero(unusual & ~redundant & ~self.is_ending))
+        self._before_retirement(np.flatnonzero(self.is_ending), left_h)
         if redundant.any():
             self._with_partners(rates)
         self.due_h[state.failed] = self.nearly_h[state.failed] = 0.0
@@ -86,11 +96,23 @@ class _Margins:
 
     def _at_the_margin(self, rows: Indices) -> None:
         if len(rows):
-            state, own = self._state, self._own
-            edges_h = state.system.part_hours_until(state.age_h, HAZARDS[1:])[rows]
-            cells = Cells.in_series(from_zero(edges_h), HAZARDS)
+            own, cells = self._own, _cells(self._state, rows)
             stop = best_stop(cells, own.cost_per_h[rows], own.service_h[rows], own.extra_h[rows])
             self.due_h[rows], self.nearly_h[rows] = stop
+
+    def _before_retirement(self, rows: Indices, left_h: Floats) -> None:
+        if not len(rows):
+            return
+        state, own, cells = self._state, self._own, _cells(self._state, rows)
+        for place, row in enumerate(rows.tolist()):
+            name = state.system.names[row]
+            law, share = state.model.parts[name].law, _no_sign_share(state, name)
+            stop = last_stop(
+                Cells(cells.edges_h[place], cells.ending[0], cells.stopping[place]),
+                NewPart(law, own.service_h[row], own.extra_h[row], share),
+                left_h[row],
+            )
+            self.due_h[row], self.nearly_h[row], self.new_cost_per_h[row] = stop
 
     def _with_partners(self, rates: Floats) -> None:
         state, own = self._state, self._own
@@ -101,6 +123,40 @@ class _Margins:
         at_risk = (self.stopping_shares > 0.0) | state.unwatched.any()
         for row in np.flatnonzero(redundant & at_risk & ~own.constant_rate).tolist():
             self.due_h[row], self.nearly_h[row], self.new_cost_per_h[row] = blocks.margin(row, own)
+
+
+def _until_retirement_h(state: HealthSnapshot, retire_in_days: float) -> Floats:
+    """Each part's wear until then, at its recent duty. A part with none goes by the long run."""
+    if state.wear_per_day is None or retire_in_days == math.inf:
+        return np.full(len(state.age_h), math.inf)
+    return np.where(state.wear_per_day > 0.0, state.wear_per_day * retire_in_days, math.inf)
+
+
+def _cells(state: HealthSnapshot, rows: Indices) -> Cells:
+    """A failure that a quiet signal is yet to announce will cost a service, not a breakdown.
+
+    So such a part keeps the share of its age's hazard that it has now. Were all of its later
+    failures counted, it would always look nearly due, and be replaced at any other part's visit.
+    """
+    edges_h = from_zero(state.system.part_hours_until(state.age_h, HAZARDS[1:])[rows])
+    cells = Cells.in_series(edges_h, HAZARDS)
+    stopping = np.repeat(cells.stopping, len(rows), axis=0)
+    for place, row in enumerate(rows.tolist()):
+        name = state.system.names[row]
+        if name in state.signals and state.conditioned[name].status == "quiet":
+            law = state.model.parts[name].law
+            with np.errstate(all="ignore"):
+                by_age = np.diff(law.added_hazard(state.age_h[row], edges_h[place]))
+                share = max(stopping[place, 0] / by_age[0], _no_sign_share(state, name))
+                stopping[place] = np.fmin(stopping[place], share * by_age)
+    return cells._replace(stopping=stopping)
+
+
+def _no_sign_share(state: HealthSnapshot, name: str) -> float:
+    """It is 1 for a part whose signal is not heard."""
+    condition = state.model.parts[name].condition
+    is_heard = name in state.signals and state.conditioned[name].status != "silent"
+    return condition.curve.no_sign_share if condition and is_heard else 1.0
 
 
 def _over(effective_h: Floats, pace: Floats) -> Floats:
@@ -121,13 +177,15 @@ def _visits(due_in_h: Floats, nearly_in_h: Floats, ahead_h: float) -> list[int]:
     return list(visits.tolist())
 
 
-def _bases(state: HealthSnapshot, own: Policy, due_h: Floats) -> list[Basis]:
+def _bases(state: HealthSnapshot, own: Policy, margins: _Margins) -> list[Basis]:
     bases: list[Basis] = []
     for row, name in enumerate(state.system.names):
         if state.failed[row]:
             bases.append("failed")
-        elif due_h[row] < math.inf:
+        elif margins.due_h[row] < math.inf:
             bases.append("signal" if name in state.signals else "age")
+        elif margins.is_ending[row]:
+            bases.append("retiring")
         elif own.constant_rate[row]:
             bases.append("constant_rate")
         else:

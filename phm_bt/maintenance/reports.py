@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import datetime
 import math
 from dataclasses import dataclass
 from typing import Literal
 
+from phm_bt.errors import InputError
 from phm_bt.health.reports import Prices
 
 #: For a question that names no prices, where no tree has named any either.
 DEFAULT_PRICES = Prices(breakdown_cost_h=1000.0, service_cost_h=40.0)
 
-#: What a part's due time rests on. A part with one of the last three is never due.
-Basis = Literal["failed", "age", "signal", "constant_rate", "redundant", "run_to_failure"]
+#: What a part's due time rests on. A part with one of the last four is never due.
+Basis = Literal[
+    "failed", "age", "signal", "constant_rate", "redundant", "run_to_failure", "retiring"
+]
 
 
 @dataclass(frozen=True)
@@ -21,20 +25,42 @@ class DueQuery:
 
     prices: Prices | None = None
     ahead_h: float = 0.0  # a part that is due within these running hours is replaced now
+    #: When the robot leaves service. Infinity is never, and None is as the service was last told.
+    retire_in_days: float | None = None
+
+
+def days_until(date: str) -> float:
+    """To the end of that day. With no date, or past it, the robot is taken to work on for ever."""
+    if not date:
+        return math.inf
+    try:
+        last = datetime.date.fromisoformat(date)
+    except ValueError:
+        raise InputError(f"retire_on must be a date such as 2030-06-30, not '{date}'") from None
+    left = datetime.datetime.combine(last, datetime.time.max) - datetime.datetime.now()
+    days = left / datetime.timedelta(days=1)
+    return days if days > 0.0 else math.inf
 
 
 class LatestPrices:
-    """The prices that a service was last asked with, which as a rule are the tree's."""
+    """The prices that a service was last asked with, which as a rule are the tree's.
+
+    It keeps the robot's retirement likewise, so that the console and the tree agree.
+    """
 
     def __init__(self) -> None:
         self._prices = DEFAULT_PRICES
+        self._retire_in_days = math.inf
 
     def note(self, prices: Prices | None) -> None:
         self._prices = prices or self._prices
 
     def fill(self, query: DueQuery) -> DueQuery:
         self.note(query.prices)
-        return DueQuery(query.prices or self._prices, query.ahead_h)
+        days = self._retire_in_days if query.retire_in_days is None else query.retire_in_days
+        if days > 0.0:  # any other is refused with its own question
+            self._retire_in_days = days
+        return DueQuery(query.prices or self._prices, query.ahead_h, days)
 
 
 @dataclass(frozen=True)

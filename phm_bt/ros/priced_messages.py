@@ -106,13 +106,17 @@ def plan_from_response(response: Any) -> Plan:
 def due_to_request(query: DueQuery) -> Any:
     breakdown_h, service_h = _prices_to_msg(query.prices) or (0.0, 0.0)
     return srv.GetDue.Request(
-        breakdown_cost_h=breakdown_h, service_cost_h=service_h, ahead_h=float(query.ahead_h)
+        breakdown_cost_h=breakdown_h,
+        service_cost_h=service_h,
+        ahead_h=float(query.ahead_h),
+        retire_in_days=float(query.retire_in_days or 0.0),
     )
 
 
 def due_from_request(request: Any) -> DueQuery:
     prices = request.breakdown_cost_h, request.service_cost_h
-    return DueQuery(Prices(*prices) if any(prices) else None, request.ahead_h)
+    days = request.retire_in_days or None
+    return DueQuery(Prices(*prices) if any(prices) else None, request.ahead_h, days)
 
 
 def due_to_response(report: DueReport) -> Any:

@@ -1,5 +1,6 @@
 """What `general` does at its prices, against closed forms."""
 
+import datetime
 import math
 
 import numpy as np
@@ -48,6 +49,15 @@ def test_a_part_is_replaced_when_it_is_due_and_only_if_its_hazard_rises(
     run = shift(tmp_path, "general", prices, model=robot(tmp_path, part), site=HALL, orders=ERRAND)
     assert run.finish().endings == {"1": "delivered"}
     assert run.asked == [("replace", "bearing")] * is_replaced
+
+
+def test_a_due_part_stays_on_a_robot_that_retires_before_a_new_one_would_pay(tmp_path):
+    tomorrow = datetime.date.today() + datetime.timedelta(days=1)
+    ports = {"max_wait_s": f'60" retire_on="{tomorrow}'}
+    model = robot(tmp_path, weibull(300))  # it is due at 240 h
+    run = shift(tmp_path, "general", ports, model=model, site=HALL, orders=ERRAND)
+    run.monitor.duty.add(24.0, np.array([0.3]))
+    assert run.finish().endings == {"1": "delivered"} and not run.asked
 
 
 def test_it_waits_for_the_crew_no_longer_than_it_is_told_and_then_asks_again(tmp_path):

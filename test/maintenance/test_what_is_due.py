@@ -15,6 +15,7 @@ from phm_bt.health.state import HealthState
 from phm_bt.maintenance.due import what_is_due
 from phm_bt.maintenance.policy import policy
 from phm_bt.maintenance.reports import DueQuery
+from phm_bt.prognostics.tracker import Tracker
 from phm_bt.reliability.life import life_from_spec
 
 GEAR = "life: {law: weibull, shape: 2.5, scale_h: 1000}"
@@ -103,6 +104,29 @@ def test_a_condition_signal_moves_the_date_by_the_rule_at_the_margin(robot):
     new_cost_per_h = cheapest(stats.weibull_min(2.5, scale=1000), 5.0)[1]
     expected_h = 400 * (new_cost_per_h / 4 * 400 / 4) ** (1 / 3) - 100
     assert part.basis == "signal" and part.due_in_h == pytest.approx(expected_h, rel=0.03)
+
+
+def test_a_quiet_bearing_is_due_for_the_failures_that_give_no_sign_and_joins_no_early_visit():
+    model, name = load_model("atv-signals"), "bearing_left"
+    part, (row,) = model.parts[name], model.part_indices([name])
+    tracker = Tracker(part.condition, part.law)
+    for age_h in range(20, 2501, 20):
+        tracker.observe(age_h, 1.0, {"speed": 1.0, "shaking": 1.0})
+    said, state = tracker.assess(2500.0), HealthState.at_start(model)
+    ages_h = state.age_h.copy()
+    ages_h[[row, *model.part_indices(["gear_left"])]] = 2500.0, 5000.0
+
+    def report(status):
+        conditioned = {name: Conditioned(said.law, status)}
+        aged = dataclasses.replace(state, age_h=ages_h, conditioned=conditioned)
+        return due(aged, Prices(25.0, 1.0))
+
+    # One failure in four gives no sign, and costs 24 h more than a service.
+    new_cost_per_h = cheapest(stats.weibull_min(3, scale=8000), 25.0)[1]
+    expected_h = 8000 * math.sqrt(new_cost_per_h * 8000 / (24 * 0.25 * 3))
+    assert said.status == "quiet" and report("quiet").now == ("gear_left",)
+    assert 0.9 * expected_h < report("quiet").parts[row].due_age_h <= expected_h
+    assert name in report("silent").now  # a signal that is not heard announces nothing
 
 
 def test_a_watched_redundant_part_is_replaced_only_when_it_fails(robot):

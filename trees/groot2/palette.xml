@@ -23,6 +23,7 @@
     </Condition>
     <Condition ID="NoServiceDue">
       <input_port name="ahead_h" type="double" default="0">A part that is due this soon is replaced now. Values: at least 0 h.</input_port>
+      <input_port name="retire_on" type="std::string" default="">The robot's last day, such as 2030-06-30. No part is bought that cannot pay by then.</input_port>
       <input_port name="confirm_s" type="double" default="30">How long a reading must stay odd before it is inspected. Values: at least 0 s.</input_port>
       <input_port name="period_s" type="double" default="5">Time between questions to the health service. Values: above 0 s.</input_port>
       <input_port name="max_age_s" type="double" default="20">An older answer counts as unknown. Values: above 0 s.</input_port>

@@ -29,6 +29,8 @@ class Service:
         self._on_order: dict[str, set[tuple[str, str]]] = {}
         self._waiting_for: tuple[CrewRequest, ...] | None = None
         self._is_held = False
+        #: A host with a calendar of its own sets this, in place of the tree's `retire_on`.
+        self.retire_in_days: float | None = None
 
     @property
     def requests(self) -> tuple[CrewRequest, ...]:
