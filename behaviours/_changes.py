@@ -14,6 +14,8 @@ from phm_bt.tree.route import Route
 
 from ._evidence import blame, chance, compared, duration, over_limit, signal_note, weighed
 
+_SECOND_H = 1.0 / 3600.0
+
 
 class Choice(NamedTuple):
     option: Option
@@ -68,6 +70,8 @@ def _grounds(job: Job, before: Forecast, option: Option) -> str:
         gain = f"saves {duration(-extra_h)} and adds {duration(-saved_h)} in risk and wear"
     elif extra_h > 0.0:
         gain = f"saves {duration(saved_h)} in risk and wear for {duration(extra_h)} more of work"
+    elif extra_h < -_SECOND_H:
+        gain = f"saves {duration(-extra_h)} of work, and {duration(saved_h)} in risk and wear"
     else:
         gain = f"saves {duration(saved_h)} in risk and wear at no cost in time"
     change = (

@@ -60,6 +60,10 @@ class Advisor:
     def site(self) -> Site:
         return self._ways.site
 
+    @site.setter
+    def site(self, site: Site) -> None:
+        self.use_site(site)
+
     def use_site(self, site: Site) -> None:
         """Returns at once. A question that is under way finishes on the site that it began with.
 

@@ -100,12 +100,12 @@ class SimCrew:
             self.replaced.update(parts)
             for listener in self.listeners:
                 listener(parts)
-            deeds.append(f"replaced {', '.join(parts)}")
+            deeds.append(f"replaced {listed(parts)}")
         if self._must_inspect:
             self.inspections += 1
             self._inspected()
             deeds.append("inspected the robot")
-        self._note(f"The crew {listed(deeds) or 'checked the robot'}.")
+        self._note(f"The crew {', and '.join(deeds) or 'checked the robot'}.")
         self._wanted = {}
         self._due_s = None
         self._was_down = self._must_inspect = False

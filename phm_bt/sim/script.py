@@ -60,4 +60,4 @@ class Script:
                 outcome.left,
                 f", {outcome.delivered_kg:.4g} kg" * bool(outcome.delivered_kg),
             )
-            self._note(f"Delivered task {task.id} to {task.stops[-1].name}{load}.")
+            self._note(f"Delivered task {task.label} to {task.stops[-1].name}{load}.")
