@@ -5,6 +5,7 @@ the runs below.
 """
 
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -46,18 +47,28 @@ def main():
     OUT.mkdir(parents=True, exist_ok=True)
     for name, site in sites.items():
         (OUT / f"{name}.yaml").write_text(json.dumps(site))
-    side = ["--robots", "8", "--no-frontier", "--against", "keep_out", "--against", "alarm"]
+    strongest = ["--no-frontier", "--against", "keep_out", "--against", "alarm"]
+    side = [*strongest, "--robots", "8"]
+    no_signals = [*strongest, "--model", "atv"]
     runs = {
         "smart_factory": [],
-        "no_signals": [*side, "--model", "atv"],
+        "no_signals": no_signals,
+        "as_written": [*strongest, "--no-match-throughput"],
+        "no_retirement": [*strongest, "--no-retirement"],
+        "depot": [*side, "--site", OUT / "depot.yaml"],
+        "ablations": ["--robots=8", "--no-frontier", "--against=shortest_path", "--ablate"],
+        "half_acceleration": [*side, "--orders=240", "--wear-acceleration=4000"],
         "changing_floor": [*side, "--floor", "changing-floor"],
         "no_zones": [*side, "--site", OUT / "no_zones.yaml"],
-        "depot": [*side, "--site", OUT / "depot.yaml", "--robots", "4"],
         "tugger": [*side, "--model", Path(__file__).with_name("tugger.yaml"), "--duty", "mixed"],
-        "half_acceleration": [*side, "--orders=240", "--wear-acceleration=4000", "--robots=4"],
+        "no_signals_equal_throughput": [*no_signals, "--least-throughput=0"],
     }
     for name in sys.argv[2:] or runs:
         print(name, flush=True)
+        journal = OUT / name / "lifetimes.jsonl"
+        journal.parent.mkdir(exist_ok=True)
+        if not os.path.lexists(journal):  # the runs have many lifetimes in common
+            journal.symlink_to(Path("..", journal.name))
         command = [sys.executable, "-m", "phm_bt", "campaign", "--out", OUT / name, *runs[name]]
         subprocess.run(command, check=True)
 

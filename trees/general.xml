@@ -5,7 +5,7 @@
     <ReactiveFallback name="Work or recover">
       <ReactiveSequence name="Work while fit">
         <!-- What one breakdown, and the replacement of one part, are worth in hours of work. -->
-        <SetPrices breakdown_cost_h="10000" service_cost_h="400"/>
+        <SetPrices breakdown_cost_h="1000" service_cost_h="80"/>
         <HealthDataFresh max_age_s="5" resume_after_s="5"/>
         <ReactiveFallback name="Nothing due, or finish first">
           <NoServiceDue max_wait_s="3600"/>

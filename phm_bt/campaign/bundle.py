@@ -30,6 +30,8 @@ class Bundle:
     tree: Path
     files: Mapping[Path, bytes]
     tree_files: Mapping[Path, bytes]
+    #: The tree's prices have been multiplied by this, so those of the model's parts must be too.
+    price_scale: float = 1.0
 
     @classmethod
     def pack(cls, model: FilePath, site: FilePath, tree: FilePath) -> Bundle:
@@ -54,12 +56,12 @@ class Bundle:
             return files[_absolute(file)]
 
         load_tree(path, read=read)
-        return dataclasses.replace(self, tree=path, tree_files=files)
+        return dataclasses.replace(self, tree=path, tree_files=files, price_scale=1.0)
 
     @functools.cached_property
     def digest(self) -> str:
         """Of the contents alone, so that a run resumes after its folder has moved."""
-        contents = [*self.files.values(), *self.tree_files.values()]
+        contents = [*self.files.values(), *self.tree_files.values(), b"%r" % self.price_scale]
         return hashlib.sha256(b"\0".join(contents)).hexdigest()
 
     def load_model(self) -> RobotModel:

@@ -45,6 +45,7 @@ class Settings:
     service_h: float = 1.0
     duty: Duty = "even"
     true_zones: tuple[TrueZone, ...] = ()
+    knows_retirement: bool = False  # the tree is told when its life will end
 
     def times(self) -> Times:
         """For a fleet: repairs come as much too often as wear is too fast, so they are shorter."""
@@ -98,7 +99,9 @@ def live(job: Job) -> dict[str, Any]:
     )
     plan = service_plan(scenario.model, job.scheduled_parts, settings.orders)
     planner = Planner(vehicle, list(scenario.model.parts), job.rules, plan)
-    life = WorkingLife(simulation, orders, settings.orders, planner)
+    if job.is_plain:
+        vehicle.wear.is_heeded = planner.can_sound
+    life = WorkingLife(simulation, orders, settings.orders, planner, settings.knows_retirement)
     if job.is_rehearsal:
         recording = Recording()
         life.run(
@@ -127,7 +130,7 @@ def _simulation(job: Job) -> Simulation:
             _plants[key] = plant
         scenario = Scenario(
             name="lifetime",
-            model=plant.model,
+            model=_with_prices_times(plant.model, bundle.price_scale),
             site=plant.site,
             tree=place(bundle.tree),
             start=Stop(BASE, plant.site.place(BASE)),
@@ -145,6 +148,16 @@ def _simulation(job: Job) -> Simulation:
         )
     simulation.world.vehicle.sends_signals &= not job.is_plain
     return simulation
+
+
+def _with_prices_times(model: RobotModel, scale: float) -> RobotModel:
+    """Only a part that has a price of its own changes."""
+    priced = {
+        name: dataclasses.replace(part, service_cost_h=part.service_cost_h * scale)
+        for name, part in model.parts.items()
+        if part.service_cost_h is not None
+    }
+    return dataclasses.replace(model, parts={**model.parts, **priced}) if priced else model
 
 
 def _at_any_phase(zones: tuple[TrueZone, ...], seed: int) -> tuple[TrueZone, ...]:

@@ -31,6 +31,7 @@ _STYLES = {
     "keep_out": ("#2e8b57", "^"),
     "alarm": ("#e08a00", "P"),
     "phm": (_OURS, "o"),
+    "phm_as_written": (_OURS, "x"),
 }
 
 Row = Mapping[str, Any]
@@ -67,7 +68,7 @@ def _draw_frontiers(panel: SubFigure, frontiers: Row) -> None:
         axes.grid(color="#e4e7eb")
         axes.spines[["top", "right"]].set_visible(False)
     panel.axes[0].set_ylabel("Expected failures per delivery,\nover those of shortest_path")
-    panel.axes[0].legend()
+    panel.axes[1].legend(loc="upper center")
     robots = frontiers["robots"]
     title = f"Each policy's knob turned down and up, on the first {robots} of those robots."
     panel.suptitle(title, fontsize=10)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
@@ -12,18 +13,23 @@ from phm_bt.campaign import variants
 from phm_bt.campaign.bundle import Bundle
 from phm_bt.campaign.figures import compare, summarise
 from phm_bt.campaign.lifetime import Job, Settings
-from phm_bt.campaign.rivals import Tuning, best_tunings, with_at_least
+from phm_bt.campaign.price_matching import MARGIN, matching_scale
+from phm_bt.campaign.rivals import Tuning, best_tunings, shared_out
 from phm_bt.campaign.workers import Lifetime, Workers
 
 RIVALS = ("shortest_path", "fixed_interval", "report", "keep_out", "alarm")
 POLICIES = (*RIVALS, "phm")
+#: On a frontier, the tree with the prices in its file, where the campaign has scaled them.
+AS_WRITTEN = "phm_as_written"
 
-# The rivals are tuned on seeds this far from the campaign's.
+# The rivals and the prices are tuned on seeds this far from the campaign's.
 _TUNING_SEEDS = 1_000_000
-_MOST_REHEARSALS = 6
+_MOST_TUNING_LIVES = 6
 # On a frontier, a rival also gets these shares of the parts that it had in the comparison.
 _PART_SHARES = (0.6, 1.5)
-_MATCHING_TRIES = 3
+_MATCHING_TRIES = 6
+# A rival that has used this share more parts than `phm` is tried again with fewer.
+_PARTS_TO_SPARE = 0.03
 
 Lives = dict[str, list[Lifetime]]
 
@@ -36,26 +42,34 @@ def run_campaign(
     ablate: bool = False,
     frontier: bool = True,
     against: Collection[str] = RIVALS,
+    least_throughput: float | None = None,
 ) -> dict[str, Any]:
-    """`shortest_path` is the yardstick, so it runs whatever `against` names."""
+    """`shortest_path` is the yardstick, so it runs whatever `against` names.
+
+    With `least_throughput`, the tree's prices are raised until it is about as slow as `keep_out`,
+    but keeps that share of the throughput of `shortest_path`.
+    """
     rivals = [name for name in RIVALS if name in against or name == "shortest_path"]
     campaign = _Campaign(bundle, settings, seeds, workers, rivals)
+    if least_throughput is not None:
+        campaign.match_prices(least_throughput)
     lives = campaign.compare()
-    trees = variants.ablations(bundle) if ablate else {}
+    trees = variants.ablations(campaign.tree) if ablate else {}
     ablated = live_all(trees, settings, seeds, workers)
+    prices = variants.prices(campaign.tree)
     return {
         "simulated": True,
         "robots": len(seeds),
         "seed": seeds.start,
         **settings.described(),
+        "price_scale": campaign.tree.price_scale,
+        "prices": prices and dataclasses.asdict(prices),
         "policies": {name: summarise(lives[name]) for name in (*rivals, "phm")},
         "phm_over": {name: compare(lives["phm"], lives[name]) for name in rivals},
-        "rules": {
-            name: [rule._asdict() for rule in campaign.jobs[name].rules]
-            for name in campaign.tunings
-        },
+        "rules": {name: _rules_used(campaign.jobs[name]) for name in campaign.tunings},
         "frontiers": campaign.frontiers(lives) if frontier else {},
         "ablations": {name: summarise(each) for name, each in ablated.items()},
+        "ablations_over_phm": {name: compare(each, lives["phm"]) for name, each in ablated.items()},
     }
 
 
@@ -75,57 +89,64 @@ class _Campaign:
         workers: Workers,
         rivals: Sequence[str],
     ) -> None:
-        self._bundle, self._settings, self._seeds, self._workers = bundle, settings, seeds, workers
+        self._settings, self._seeds, self._workers = settings, seeds, workers
+        self._written = self.tree = bundle
+        first, count = seeds.stop + _TUNING_SEEDS, math.ceil(len(seeds) / 4)
+        self._tuning_seeds = range(first, first + min(count, _MOST_TUNING_LIVES))
         baselines = shipped.data_dir("trees") / "baselines"
-        plain = Job(bundle.with_tree(baselines / "shortest_path.xml"), settings, 0, is_plain=True)
-        #: Each policy's job, for any seed.
-        self.jobs = {"phm": self.job(bundle), "shortest_path": plain}
+        unaware = dataclasses.replace(settings, knows_retirement=False)  # its rules are fitted
+        plain = Job(bundle.with_tree(baselines / "shortest_path.xml"), unaware, 0, is_plain=True)
+        self._plain, self._walled = plain, dataclasses.replace(plain, keeps_out=True)
+        #: Each policy's jobs, one for each robot.
+        self.jobs = {"shortest_path": _for_each(plain, seeds)}
         if "report" in rivals:
             report = bundle.with_tree(baselines / "report.xml")
-            self.jobs["report"] = dataclasses.replace(plain, bundle=report)
+            self.jobs["report"] = _for_each(dataclasses.replace(plain, bundle=report), seeds)
         self._servicing = [name for name in rivals if name not in self.jobs]
-        self._walled = dataclasses.replace(plain, keeps_out=True)
         self.tunings: dict[str, list[Tuning]] = {}
 
-    def job(self, tree: Bundle) -> Job:
-        return Job(tree, self._settings, 0)
+    def match_prices(self, least_throughput: float) -> None:
+        variants.with_prices_times(self._written, 1.0)  # a tree with no prices is refused at once
+        seeds = self._tuning_seeds
+        plain = {"direct": _for_each(self._plain, seeds), "walled": _for_each(self._walled, seeds)}
+        direct, walled = self._live(plain).values()
 
-    def live(self, jobs: Mapping[str, Job], seeds: range) -> Lives:
-        batches = [[dataclasses.replace(job, seed=s) for s in seeds] for job in jobs.values()]
-        return dict(zip(jobs, self._workers.run_each(batches), strict=True))
+        def time_lost(scale: float) -> float:
+            tree = variants.with_prices_times(self._written, scale)
+            lives = self._workers.run(self._ours(tree, seeds))
+            return 1.0 - float(compare(lives, direct)["throughput"])
+
+        kept = max(least_throughput, compare(walled, direct)["throughput"])
+        scale = matching_scale(time_lost, 1.0 - kept - MARGIN)
+        self.tree = variants.with_prices_times(self._written, scale)
 
     def compare(self) -> Lives:
         """Each rival that services may use as many parts as `phm` did."""
-        lives = self.live(self.jobs, self._seeds)
+        self.jobs["phm"] = self._ours(self.tree, self._seeds)
+        lives = self._live(self.jobs)
         self._tune()
         ours = _parts_a_life(lives["phm"], self._settings)
-        allowed = dict.fromkeys(self._servicing, ours)
-        for _ in range(_MATCHING_TRIES):
-            self.jobs |= {name: self._rival(name, parts) for name, parts in allowed.items()}
-            lives |= self.live({name: self.jobs[name] for name in allowed}, self._seeds)
-            # On these seeds a rule may need fewer parts than on those that it was tuned on.
-            short = {name: ours - _parts_a_life(lives[name], self._settings) for name in allowed}
-            allowed = {
-                name: with_at_least(self.tunings[name], allowed[name]).parts + short[name]
-                for name in allowed
-                if name in self.tunings and short[name] > 0.0
-            }
-        return lives
+        for name in self._servicing:
+            self.jobs[name] = self._rival_using(name, ours)
+        return self._live(self.jobs)
 
     def frontiers(self, lives: Lives) -> dict[str, Any]:
         """Each knob at a lower and a higher setting too, on the first third of the robots."""
         seeds = self._seeds[: math.ceil(len(self._seeds) / 3)]
         parts = _parts_a_life(lives["phm"], self._settings)
-        knobs: dict[str, tuple[str, dict[float, Job]]] = {}
+        knobs: dict[str, tuple[str, dict[float, list[Job]]]] = {}
         for name in self._servicing:
-            others = {share: self._rival(name, share * parts) for share in _PART_SHARES}
-            knobs[name] = "share_of_our_parts", {1.0: self.jobs[name], **others}
-        if knob := variants.turned(self._bundle):
+            others = {share: self._rival(name, share * parts, seeds) for share in _PART_SHARES}
+            knobs[name] = "share_of_our_parts", {1.0: self.jobs[name][: len(seeds)], **others}
+        if knob := variants.turned(self.tree):
             port, value, trees = knob
-            others = {each: self.job(tree) for each, tree in trees.items()}
-            knobs["phm"] = port, {value: self.jobs["phm"], **others}
-        jobs = {f"{n} {v}": job for n, (_, each) in knobs.items() for v, job in each.items()}
-        done = self.live(jobs, seeds)
+            trees = {value: self.tree, **trees}
+            knobs["phm"] = port, {each: self._ours(tree, seeds) for each, tree in trees.items()}
+        if self.tree.price_scale != 1.0:
+            knobs[AS_WRITTEN] = "price_scale", {1.0: self._ours(self._written, seeds)}
+        done = self._live(
+            {f"{n} {v}": jobs for n, (_, each) in knobs.items() for v, jobs in each.items()}
+        )
         policies = {
             name: [
                 {"knob": port, "value": value, **summarise(done[f"{name} {value}"])}
@@ -134,27 +155,64 @@ class _Campaign:
             for name, (port, each) in knobs.items()
         }
         fixed = {n: [summarise(lives[n][: len(seeds)])] for n in lives if n not in policies}
-        return {"robots": len(seeds), "policies": fixed | policies}
+        result = {"robots": len(seeds), "policies": fixed | policies}
+        if AS_WRITTEN in knobs:
+            ratios = compare(done[f"{AS_WRITTEN} 1.0"], lives["phm"][: len(seeds)])
+            result["as_written_over_phm"] = ratios
+        return result
+
+    def _live(self, jobs: Mapping[str, Sequence[Job]]) -> Lives:
+        return dict(zip(jobs, self._workers.run_each(list(jobs.values())), strict=True))
+
+    def _ours(self, tree: Bundle, seeds: range) -> list[Job]:
+        return _for_each(Job(tree, self._settings, 0), seeds)
 
     def _tune(self) -> None:
         names = [name for name in self._servicing if name != "fixed_interval"]
         if not names:
             return
-        first = self._seeds.stop + _TUNING_SEEDS
-        seeds = range(first, first + min(math.ceil(len(self._seeds) / 4), _MOST_REHEARSALS))
-        rehearsals = self.live({"": dataclasses.replace(self._walled, is_rehearsal=True)}, seeds)[
-            ""
-        ]
-        model, orders = self._bundle.load_model(), self._settings.orders
+        rehearsal = dataclasses.replace(self._walled, is_rehearsal=True)
+        rehearsals = self._workers.run(_for_each(rehearsal, self._tuning_seeds))
+        model, orders = self._written.load_model(), self._settings.orders
         for name in names:
             self.tunings[name] = best_tunings(model, orders, rehearsals, has_alarm=name == "alarm")
 
-    def _rival(self, name: str, parts: float) -> Job:
-        if name in self.tunings:
-            rules = with_at_least(self.tunings[name], parts).rules
-            return dataclasses.replace(self._walled, rules=rules)
-        # It may schedule that many, and its repairs come on top.
-        return dataclasses.replace(self.jobs["shortest_path"], scheduled_parts=math.ceil(parts))
+    def _rival_using(self, name: str, parts: float) -> list[Job]:
+        """On these seeds its rules may need other numbers of parts than they did in tuning.
+
+        So its allowance is corrected, which changes the rules of a few robots and runs only those.
+        """
+        allowed, enough = parts, None
+        for _ in range(_MATCHING_TRIES):
+            jobs = self._rival(name, allowed, self._seeds)
+            spare = _parts_a_life(self._workers.run(jobs), self._settings) - parts
+            if name not in self.tunings or 0.0 <= spare <= _PARTS_TO_SPARE * parts:
+                return jobs
+            if spare > 0.0 and (enough is None or spare < enough[0]):
+                enough = spare, jobs
+            allowed += 0.5 * _PARTS_TO_SPARE * parts - spare
+        return enough[1] if enough else jobs
+
+    def _rival(self, name: str, parts: float, seeds: range) -> list[Job]:
+        if name not in self.tunings:
+            # It may schedule that many, and its repairs come on top.
+            job = dataclasses.replace(self._plain, scheduled_parts=math.ceil(parts))
+            return _for_each(job, seeds)
+        tunings = shared_out(self.tunings[name], parts, len(seeds))
+        return [
+            dataclasses.replace(self._walled, seed=seed, rules=tuning.rules)
+            for seed, tuning in zip(seeds, tunings, strict=True)
+        ]
+
+
+def _for_each(job: Job, seeds: range) -> list[Job]:
+    return [dataclasses.replace(job, seed=seed) for seed in seeds]
+
+
+def _rules_used(jobs: Sequence[Job]) -> list[dict[str, Any]]:
+    """Each with the number of robots that followed it."""
+    robots = Counter(rule for job in jobs for rule in job.rules)
+    return [{**rule._asdict(), "robots": count} for rule, count in sorted(robots.items())]
 
 
 def _parts_a_life(lifetimes: Sequence[Lifetime], settings: Settings) -> float:

@@ -53,9 +53,11 @@ def candidates(model: RobotModel, part: str, orders: int) -> list[tuple[float, f
 def rehearse(recording: Recording, scenario: Scenario, orders: int, error: float) -> dict[str, Any]:
     """For each part and each of its `candidates`, the mean failures and parts used in a life."""
     model, signals = scenario.model, true_signals(scenario.model)
-    values = {name: np.array([each[name] for each in recording.felt]) for name in model.inputs}
-    hours = np.array(recording.durations_s)[:, None] / 3600.0 * scenario.wear_acceleration
-    orders_done = np.array(recording.orders_done)
+    # The stride after the last order is left out, or a service could fall due in it.
+    end = int(np.searchsorted(recording.orders_done, orders - 0.5))
+    felt, orders_done = recording.felt[:end], np.array(recording.orders_done[:end])
+    values = {name: np.array([each[name] for each in felt]) for name in model.inputs}
+    hours = np.array(recording.durations_s[:end])[:, None] / 3600.0 * scenario.wear_acceleration
     tables: dict[str, Any] = dict.fromkeys(model.parts, 0.0)
     for robot in range(ROBOTS_A_REHEARSAL):
         seed = scenario.seed * ROBOTS_A_REHEARSAL + robot

@@ -13,6 +13,8 @@ from phm_bt.campaign.servicing import Rule
 from phm_bt.health.model import RobotModel
 from phm_bt.sim.signals import true_signals
 
+_GOLDEN_RATIO = (1.0 + math.sqrt(5.0)) / 2.0
+
 
 class Tuning(NamedTuple):
     """Rules, and what they gave in a life on the seeds that they were tuned on."""
@@ -49,9 +51,35 @@ def best_tunings(
     return frontier
 
 
-def with_at_least(frontier: Sequence[Tuning], parts: float) -> Tuning:
-    """The thriftiest that uses this many parts; the best of all, if more parts do not help."""
-    return next((each for each in frontier if each.parts >= parts), frontier[-1])
+def shared_out(frontier: Sequence[Tuning], parts: float, robots: int) -> list[Tuning]:
+    """A tuning for each robot, so that they fail least with a mean of at least this many parts.
+
+    One more service takes whole parts, which may be a quarter of them all. So some robots get the
+    tuning just above that mean, and the rest the one just below.
+    """
+    hull = _lower_hull(frontier)
+    above = next((place for place, each in enumerate(hull) if each.parts >= parts), None)
+    if above is None or above == 0:
+        return [hull[-1 if above is None else 0]] * robots
+    thriftier, richer = hull[above - 1 : above + 1]
+    count = math.ceil(robots * (parts - thriftier.parts) / (richer.parts - thriftier.parts))
+    # In this order, any first few robots hold about their share of each.
+    chosen = set(sorted(range(robots), key=lambda robot: robot * _GOLDEN_RATIO % 1.0)[:count])
+    return [richer if robot in chosen else thriftier for robot in range(robots)]
+
+
+def _lower_hull(frontier: Sequence[Tuning]) -> list[Tuning]:
+    """Leaves out each tuning that a mix of two others beats."""
+    hull: list[Tuning] = []
+    for each in frontier:
+        while len(hull) > 1 and _slope(hull[-2], hull[-1]) > _slope(hull[-1], each):
+            hull.pop()
+        hull.append(each)
+    return hull
+
+
+def _slope(first: Tuning, second: Tuning) -> float:
+    return (second.failures - first.failures) / (second.parts - first.parts)
 
 
 def _rules(names: Sequence[str], interval: float, share: float) -> tuple[Rule, ...]:

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from phm_bt.sim.signals import Copy
 from phm_bt.sim.vehicle import Vehicle
 
 
@@ -45,6 +46,11 @@ class Planner:
         for index, rule in self._alarms:
             if wear.copies[index].signal.progress(wear.level(index)) >= rule.alarm_share:
                 self.wanted[rule.part] = None
+
+    def can_sound(self, index: int, copy: Copy) -> bool:
+        """Whether that part has an alarm, at a level which this copy reaches before it fails."""
+        last = copy.signal.progress(copy.level(1.0))
+        return any(place == index and last >= rule.alarm_share for place, rule in self._alarms)
 
     def replaced(self, parts: Iterable[str], done: float) -> None:
         for part in parts:

@@ -14,7 +14,9 @@ from lxml import etree
 from phm_bt.campaign.bundle import Bundle, under
 from phm_bt.errors import InputError, suggestion
 from phm_bt.files.text import decode
+from phm_bt.health.reports import Prices
 from phm_bt.tree.loader import load_tree
+from phm_bt.tree.prices import prices_of
 from phm_bt.tree.thresholds import Threshold, list_thresholds, set_threshold
 
 # The first of these that a tree has is its knob, and is turned down and up by these ratios.
@@ -61,6 +63,20 @@ def turned(bundle: Bundle) -> tuple[str, float, dict[float, Bundle]] | None:
             with contextlib.suppress(InputError):  # the tree's other numbers may forbid the value
                 return port, matches[0].value, {v: with_values(bundle, {port: v}) for v in values}
     return None
+
+
+def prices(bundle: Bundle) -> Prices | None:
+    with _unpacked(bundle) as folder:
+        return prices_of(load_tree(under(folder, bundle.tree)))
+
+
+def with_prices_times(bundle: Bundle, scale: float) -> Bundle:
+    """Parts fall due as before, since that goes by the ratio. Time counts for less in a plan."""
+    written = prices(bundle)
+    if written is None:
+        raise InputError("has no SetPrices with numbers, so it has no prices to scale", bundle.tree)
+    values = {port: price_h * scale for port, price_h in dataclasses.asdict(written).items()}
+    return dataclasses.replace(with_values(bundle, values), price_scale=bundle.price_scale * scale)
 
 
 def with_values(bundle: Bundle, values: Mapping[str, float]) -> Bundle:

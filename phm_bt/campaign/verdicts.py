@@ -45,10 +45,11 @@ def verdicts(result: Row) -> list[str]:
         more = f", and for the closest {how_many(needed)}" if needed > LEAST_ROBOTS else ""
         return [
             f"These are too few to tell. For any rival {how_many(LEAST_ROBOTS)}{more}.",
+            *_scaled_prices(result),
             *stalls,
         ]
     against = [_against(name, ratios, result) for name, ratios in result["phm_over"].items()]
-    return [*against, *_strongest(result), *stalls]
+    return [*against, *_strongest(result), *_scaled_prices(result), *stalls]
 
 
 def _against(name: str, ratios: Row, result: Row) -> str:
@@ -62,6 +63,24 @@ def _against(name: str, ratios: Row, result: Row) -> str:
     if ratios["robots_needed"] is not None:
         text += f" That is too few to tell which fails less; {how_many(ratios['robots_needed'])}."
     return text
+
+
+def _scaled_prices(result: Row) -> list[str]:
+    if result["price_scale"] == 1.0:
+        return []
+    text = (
+        f"phm ran at {result['price_scale']:g} times the tree's prices, which is "
+        f"{result['prices']['breakdown_cost_h']:,.0f} h for a breakdown and "
+        f"{result['prices']['service_cost_h']:,.0f} h for a service, so that it too gives up time "
+        "to spare its parts, as a plant does that walls off its zones."
+    )
+    ratios = result["frontiers"].get("as_written_over_phm")
+    if ratios and math.isfinite(ratios["expected_failures"] + ratios["throughput"]):
+        text += (
+            f" At the prices as written it has {interval(ratios, 'expected_failures', '.2f')} "
+            f"times those failures, and {ratios['throughput']:.2f} times that throughput."
+        )
+    return [f"{text} --no-match-throughput tests the tree as it is written."]
 
 
 def _strongest(result: Row) -> list[str]:

@@ -7,6 +7,7 @@ wanted until the crew has been, nothing is accelerated, and the work done meanwh
 
 from __future__ import annotations
 
+import math
 from collections import deque
 from collections.abc import Callable, Sequence
 
@@ -25,7 +26,12 @@ class WorkingLife:
     """It ends after `count` orders. The rest of `orders` make up for those done on errands."""
 
     def __init__(
-        self, simulation: Simulation, orders: Sequence[Task], count: int, planner: Planner
+        self,
+        simulation: Simulation,
+        orders: Sequence[Task],
+        count: int,
+        planner: Planner,
+        knows_retirement: bool = False,
     ) -> None:
         self._simulation, self._world, self._planner = simulation, simulation.world, planner
         self._waiting, self._count = deque(orders), count
@@ -38,6 +44,10 @@ class WorkingLife:
         self._order_s = [0.0, 0.0]  # on the order in hand: in routine work, and on the last errand
         self._ended_s = 0.0
         self._is_on_errand = False
+        self._knows_retirement = knows_retirement
+        simulation.runner.mission.service.retire_in_days = math.inf
+        # One order stands for thousands, so the recent duty must not go by the last few.
+        simulation.monitor.duty.memory_h *= self._world.scenario.wear_acceleration
         self._world.crew.listeners.append(lambda parts: planner.replaced(parts, self.done))
 
     def run(self, is_watched: bool, after_stride: Callable[[float], None] | None = None) -> None:
@@ -102,6 +112,15 @@ class WorkingLife:
         share = routine_s / (routine_s + errand_s) if errand_s else 1.0
         self.outcomes.append((outcome, share))
         self.done += share
+        if self._knows_retirement and 1.0 <= self.done < self._count:
+            self._tell_retirement()
+
+    def _tell_retirement(self) -> None:
+        """The orders that are left are taken to last as long as those so far."""
+        world = self._world
+        days = (world.now_s() - self.errand_s) * world.scenario.wear_acceleration / 86400.0
+        left_days = days * (self._count - self.done) / self.done
+        self._simulation.runner.mission.service.retire_in_days = left_days or math.inf
 
     def _set_pace(self) -> None:
         simulation, world = self._simulation, self._world

@@ -22,10 +22,11 @@ class Duty:
         self._names = names
         self._added_h: Floats = np.zeros(len(names))
         self._span_h = 0.0
+        self.memory_h = _MEMORY_H
 
     def add(self, duration_h: float, rates: Floats) -> None:
-        kept = math.exp(-duration_h / _MEMORY_H)
-        weight_h = -_MEMORY_H * math.expm1(-duration_h / _MEMORY_H)
+        kept = math.exp(-duration_h / self.memory_h)
+        weight_h = -self.memory_h * math.expm1(-duration_h / self.memory_h)
         self._added_h = self._added_h * kept + rates * weight_h
         self._span_h = self._span_h * kept + weight_h
 

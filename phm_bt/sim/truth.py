@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -101,6 +101,8 @@ class TrueWear:
         self.copies: dict[int, Copy] = {}
         for name, signal in (signals or {}).items():
             self._fit(self._names.index(name), signal)
+        #: Whether a watcher could act on the sign that this copy of that part gives.
+        self.is_heeded: Callable[[int, Copy], bool] = lambda index, copy: True
         self._first_hazards = [self._hazard(index) for index in range(len(parts))]
         self._past = np.zeros((len(parts), 2))  # the `_exposure` of the copies taken out
         self._settle()
@@ -165,7 +167,7 @@ class TrueWear:
         """The true hazard that its parts have run. It has the mean of the count, and less noise.
 
         That holds only while nobody knows when a part will fail. So where the signals are watched,
-        a copy that gives a sign counts as 1 if it failed, and otherwise as 0.
+        a copy whose sign `is_heeded` counts as 1 if it failed, and otherwise as 0.
         """
         return sum(self.expected_by_part(is_watched).values())
 
@@ -178,8 +180,9 @@ class TrueWear:
     def _exposure(self, index: int) -> Floats:
         """The fitted copy's expected failures, unwatched and watched."""
         hazard = self._hazard(index) - self._first_hazards[index]
-        gives_sign = index in self.copies and self.copies[index].gives_sign
-        return np.array([hazard, self.failed[index] if gives_sign else hazard])
+        copy = self.copies.get(index)
+        is_foreseen = copy is not None and copy.gives_sign and self.is_heeded(index, copy)
+        return np.array([hazard, self.failed[index] if is_foreseen else hazard])
 
     def _hazard(self, index: int) -> float:
         return float(self.laws[index].cumulative_hazard(min(self.age_h[index], self.life_h[index])))

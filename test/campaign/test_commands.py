@@ -7,6 +7,7 @@ from click.testing import CliRunner
 
 from phm_bt.cli.main import main
 from phm_bt.tree.loader import load_tree
+from phm_bt.tree.prices import prices_of
 from phm_bt.tree.thresholds import list_thresholds
 
 SMALL = ["--robots", "2", "--orders", "5", "--wear-acceleration", "200000"]
@@ -59,7 +60,22 @@ def test_the_rivals_are_tuned_on_other_seeds_and_each_knob_has_a_frontier(local)
     assert any(rule["alarm_share"] for rule in result["rules"]["alarm"])
     assert not any(rule["alarm_share"] for rule in result["rules"]["keep_out"])
     points = {name: len(each) for name, each in result["frontiers"]["policies"].items()}
-    assert points == dict.fromkeys(result["policies"], 3) | {"shortest_path": 1, "report": 1}
+    single = ["shortest_path", "report", *["phm_as_written"] * (result["price_scale"] > 1)]
+    assert points == dict.fromkeys(result["policies"], 3) | dict.fromkeys(single, 1)
+
+
+def test_the_page_says_at_what_prices_the_shipped_tree_ran(tmp_path):
+    result = run("campaign", *TINY, "--against", "shortest_path", "--out", tmp_path)
+    scale, written = result["price_scale"], prices_of(load_tree("general"))
+    assert scale > 1 and result["prices"]["service_cost_h"] == scale * written.service_cost_h
+    page = (tmp_path / "campaign.html").read_text()
+    assert f"phm ran at {scale:g} times" in page and "At the prices as written" in page
+
+
+def test_only_a_tree_with_prices_is_matched_and_only_on_request(tmp_path):
+    options = ["campaign", *TINY, "--tree", "atv", "--out", tmp_path]
+    assert "no prices to scale" in run(*options, "--match-throughput", exit_code=2)
+    assert "needs --match-throughput" in run(*options, "--least-throughput", 0.5, exit_code=2)
 
 
 def test_rates_are_also_in_the_plants_units(local):

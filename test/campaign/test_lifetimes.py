@@ -6,6 +6,7 @@ import math
 import numpy as np
 import pytest
 import shapely
+from scipy.optimize import linprog
 from support.models import model_from
 
 from phm_bt import shipped
@@ -13,9 +14,11 @@ from phm_bt.campaign.bundle import Bundle
 from phm_bt.campaign.keep_out import KeepOutAdvisor
 from phm_bt.campaign.lifetime import Job, Settings, live
 from phm_bt.campaign.orders import draw_orders
+from phm_bt.campaign.price_matching import matching_scale
 from phm_bt.campaign.rehearsal import ROBOTS_A_REHEARSAL, Recording, candidates, rehearse
-from phm_bt.campaign.rivals import best_tunings
+from phm_bt.campaign.rivals import Tuning, best_tunings, shared_out
 from phm_bt.campaign.servicing import Rule
+from phm_bt.campaign.variants import with_prices_times
 from phm_bt.routing.site import load_site
 from phm_bt.sim.scenario import Order, load_scenario
 from phm_bt.sim.signals import BEARING
@@ -81,9 +84,68 @@ def test_expected_failures_have_the_mean_of_the_count_when_signals_are_acted_on(
     assert wear.expected_failures(is_watched=False) > wear.expected_failures(is_watched=True)
 
 
+def test_a_copy_that_no_alarm_hears_is_counted_by_its_hazard():
+    rules = (Rule("gear_left", alarm_share=0.5), Rule("gear_right", alarm_share=2.0))
+    settings = {"orders": 2, "wear_acceleration": 1000.0}
+    watched = plain_life("atv-signals", rules=rules, **settings)["failures_by_part"]
+    unwatched = plain_life("atv-signals", **settings)["failures_by_part"]
+    assert watched["gear_left"] == 0.0 < unwatched["gear_left"]
+    for part in ("gear_right", "bearing_left", "bearing_right"):
+        assert watched[part] == pytest.approx(unwatched[part], rel=0.05, abs=0.0)
+
+
+def test_a_rival_gets_the_best_mix_of_rules_for_its_parts():
+    frontier = [Tuning(*point, ()) for point in ((0, 4.0), (2, 2.0), (3, 1.9), (6, 0.8), (9, 0.7))]
+    for parts in (0.0, 1.3, 3.0, 7.7):
+        tunings = shared_out(frontier, parts, 200)
+        used, failures = np.mean([each[:2] for each in tunings], axis=0)
+        allowed, costs = np.array([each[:2] for each in frontier]).T
+        best = linprog(costs, A_eq=[allowed, np.ones(5)], b_eq=[used, 1.0])
+        assert parts <= used < parts + 0.02 and failures == pytest.approx(best.fun)
+    assert shared_out(frontier, 50.0, 2) == [frontier[-1]] * 2
+
+
+@pytest.mark.parametrize(
+    ("time_lost", "allowed", "least", "most"),
+    [
+        (lambda scale: 0.006 * scale, 0.09, 13.5, 15),
+        (lambda scale: 0.0002 * scale, 0.09, 400, 450),
+        (lambda scale: 0.05 * scale, 0.09, 1.6, 2),
+        (lambda scale: 0.2, 0.09, 1, 1),  # too slow as it is written, and never made cheaper
+        (lambda scale: 0.006 * scale, -0.01, 1, 1),
+        (lambda scale: 0.5 * (scale > 25), 0.09, 15, 25),
+    ],
+)
+def test_prices_are_raised_until_the_time_allowed_is_spent(time_lost, allowed, least, most):
+    assert least <= matching_scale(time_lost, allowed) <= most
+
+
+def test_scaled_prices_leave_due_ages_alone_even_where_a_part_has_its_own(tmp_path):
+    part = "{life: {law: weibull, shape: 3, scale_h: 1000}, service_cost_h: 200}"
+    (tmp_path / "m.yaml").write_text(f"format: 1\nparts:\n  dear: {part}\n")
+    bundle = Bundle.pack(tmp_path / "m.yaml", "smart_factory", "general")
+    written, scaled = (
+        live(Job(tree, Settings(orders=8, wear_acceleration=20_000.0, model_error=0.0), 1))
+        for tree in (bundle, with_prices_times(bundle, 30.0))
+    )
+    assert written["services"] == scaled["services"] > 0
+
+
+def test_a_tree_that_is_told_its_end_buys_no_part_just_before_it(tmp_path):
+    (tmp_path / "m.yaml").write_text(TWO_PARTS)
+    bundle = Bundle.pack(tmp_path / "m.yaml", "smart_factory", "general")
+    # A life is about 450 h, and in the long run the wearing part is due at 350 h.
+    settings = Settings(orders=16, wear_acceleration=4600.0, model_error=0.0)
+    unaware, told = (
+        live(Job(bundle, dataclasses.replace(settings, knows_retirement=knows), 1))
+        for knows in (False, True)
+    )
+    assert (unaware["services"], told["services"]) == (1, 0), unaware["plant_hours"]
+
+
 def test_a_rehearsal_gives_the_closed_form_and_spends_nothing_on_a_constant_hazard():
     model, recording = model_from(TWO_PARTS), Recording()
-    for step in range(1200):
+    for step in range(1201):  # a recording ends with a stride after the last order
         recording.add(model.resolve({}), 3600.0, step // 10)
     scenario = dataclasses.replace(load_scenario("healthy"), model=model)
     table = rehearse(recording, scenario, 120, 0.0)
