@@ -22,6 +22,7 @@ TF_REMAPS = (("/tf", "tf"), ("/tf_static", "tf_static"))
 
 _BAD_INPUT = 2
 _RESPAWN_S = 1.0
+# Jazzy reads the first, and Kilted the second.
 _DDS_PROFILES = ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE")
 
 
@@ -36,7 +37,7 @@ def patient_replies() -> dict[str, str]:
     """
     if any(name in os.environ for name in _DDS_PROFILES):
         return {}
-    return {_DDS_PROFILES[0]: str(launch_file("fast_dds.xml"))}
+    return dict.fromkeys(_DDS_PROFILES, str(launch_file("fast_dds.xml")))
 
 
 def gate_arguments() -> dict[str, tuple[str | None, str]]:

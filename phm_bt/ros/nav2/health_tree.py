@@ -74,7 +74,7 @@ class HealthTree:
         self.cargo = ActionCargo(node, clock, self._timeout_s)
         name = parameter(node, "site", "", "A site file, or a shipped site. It gives the base.")
         site = load_site(name) if name else Site()
-        service = HealthClient(node)
+        self._service = service = HealthClient(node)
         self._top_speed = TopSpeed(service)
         self.host = (TreeHost if self._mode == "enforce" else ObservingHost)(
             node,
@@ -92,6 +92,7 @@ class HealthTree:
         self._diagnostics = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._statuses: dict[str, Status] = {}
         self._chores_s = self._hurried_s = -math.inf
+        self._begins_s = time.monotonic() + self._timeout_s
         period_s = _positive(node, "tick_period_s", 0.1, "The real time between ticks.")
         self._timer = steady_timer(node, period_s, lambda: self.tick())
         self._hurried = steady_timer(node, _HURRIED_TICK_S, self._tick_hurried)
@@ -101,7 +102,8 @@ class HealthTree:
     def tick(self) -> None:
         self._poll()
         self._gate.poll()
-        self.host.tick()
+        if self._has_begun():
+            self.host.tick()
         if time.monotonic() - self._chores_s >= _CHORES_S:
             self._chores_s = time.monotonic()
             self._follow_nav2()
@@ -127,6 +129,12 @@ class HealthTree:
         start_s = time.monotonic()
         while time.monotonic() - start_s < _LAST_WORDS_S:
             executor.spin_once(timeout_sec=0.05)
+
+    def _has_begun(self) -> bool:
+        """The server starts with us, and may be a little slower. That is no case for the crew."""
+        if time.monotonic() < self._begins_s and self._service.is_ready:
+            self._begins_s = -math.inf
+        return time.monotonic() >= self._begins_s
 
     def _link(self, client: Any, name: str) -> ActionLink:
         return ActionLink(client, self._node.resolve_topic_name(name), explain)

@@ -142,6 +142,16 @@ def test_a_goal_interrupted_before_its_acceptance_is_cancelled_three_times_runni
     assert robot.events == ["asked", "canceled"] * 3
 
 
+def test_a_server_that_starts_late_is_no_case_for_the_crew(robot):
+    files = {"model": str(YARD / "model.yaml"), "store": "none"}
+    with located_tree(tree="atv", server_timeout_s=60.0) as tree:
+        tree.run_for(7.0)  # longer than the tree's max_age_s
+        assert robot.status is None
+        with node_process("reliability_server", files):
+            tree.until(lambda: robot.status)
+    assert not any("is not there" in each.reason for each in tree.decisions)
+
+
 def test_a_withheld_result_fails_the_drive_and_the_next_goal_works(robot, tree):
     robot.serve_drives()
     robot.talks = False
@@ -237,7 +247,8 @@ def test_the_watchers_of_py_trees_ros_follow_the_tree_through_a_reload(service, 
                     break
             assert shows(pattern)
         robot.send(FAR, spin=tree.spin)
-        tree.until(lambda: shows(r"(?<!mission)/task.*goal-1") and shows("FollowRoute.*driving to"))
+        tree.until(lambda: shows(r"(?<!mission)/task.*goal-1"))
+        tree.until(lambda: shows("FollowRoute.*(about to set off|driving to)"))
         tree.host.runner.reload("gate")
         tree.until(lambda: shows("Work or go home"))
         ending = threading.Thread(target=stack.close)
