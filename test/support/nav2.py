@@ -12,7 +12,7 @@ LOOPBACK = (
     *("nav2_map_server", "nav2_planner", "nav2_controller", "nav2_behaviors"),
     *("nav2_navfn_planner", "nav2_regulated_pure_pursuit_controller"),
 )
-PATIENT_REPLIES = Path(__file__).parents[2] / "launch" / "fast_dds.xml"
+DDS_SETTINGS = Path(__file__).parents[2] / "launch" / "fast_dds.xml"
 
 
 def require_nav2(*packages):
@@ -28,5 +28,6 @@ def require_nav2(*packages):
         if os.environ.get("PHM_BT_REQUIRE_NAV2"):
             pytest.fail(reason, pytrace=False)
         pytest.skip(reason, allow_module_level=True)
-    os.environ.setdefault("FASTRTPS_DEFAULT_PROFILES_FILE", str(PATIENT_REPLIES))
+    for name in ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE"):
+        os.environ.setdefault(name, str(DDS_SETTINGS))
     require_ros()
