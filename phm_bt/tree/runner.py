@@ -70,6 +70,8 @@ class TreeRunner:
             for _ in range(_PASSES):
                 self.mission.begin_tick()
                 self._tick_tree()
+                if self.root.status is Status.FAILURE:  # a shut gate may hide FollowRoute
+                    self.mission.close_if_over()
                 if not self.mission.end_tick():
                     break
             self._status.follow(self.fault)

@@ -153,3 +153,15 @@ def test_another_tree_class_ticks_the_root_across_reloads():
     runner.reload("atv")
     runner.tick()
     assert updates == [runner.root] and visitor.visited[runner.root.id] is Status.RUNNING
+
+
+def test_a_task_that_is_withdrawn_behind_a_shut_gate_ends(tmp_path):
+    trip = "<Sequence><NextTask/><FollowRoute/></Sequence>"
+    body = f'<ReactiveSequence><BatteryAtLeast min_charge="0.2"/>{trip}</ReactiveSequence>'
+    rig = rig_for(tmp_path, body, [task("a")])
+    rig.until(lambda: rig.moving)
+    rig.charge = 0.1
+    rig.until(lambda: not rig.moving)
+    rig.cancelled.add("a")
+    rig.run(1.0)
+    assert [name for name, _ in rig.refused] == ["a"] and rig.runner.mission.job is None
