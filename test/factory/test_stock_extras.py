@@ -1,14 +1,16 @@
-"""The gate beside Nav2's own SpeedFilter and docking server, with a tree that limits the speed."""
+"""The gate beside Nav2's own SpeedFilter, route server and docking server."""
 
 import array
+import json
 import math
 
 import numpy as np
 import pytest
 
 from support import stock  # isort: skip (first, since it skips where there is no Nav2)
-from nav2_msgs.action import DockRobot
-from nav2_msgs.msg import CostmapFilterInfo
+from nav2_msgs.action import ComputeAndTrackRoute, DockRobot
+from nav2_msgs.msg import CostmapFilterInfo, SpeedLimit
+from nav2_msgs.srv import SetRouteGraph
 from nav_msgs.msg import OccupancyGrid
 from sensor_msgs.msg import BatteryState
 from support.behind_gate import ABORTED, REFUSED, SUCCEEDED, TOP_MPS
@@ -30,6 +32,28 @@ TREE = """<root BTCPP_format="4"><BehaviorTree ID="Limited">
   </Sequence>
 </ReactiveSequence>
 </BehaviorTree></root>"""
+
+
+def route_graph(places, edges_percent):
+    """From each place to the next, with a speed limit on each edge."""
+
+    def feature(shape, coordinates, **properties):
+        geometry = {"type": shape, "coordinates": coordinates}
+        return {"type": "Feature", "properties": properties, "geometry": geometry}
+
+    nodes = [feature("Point", place, id=at, frame="map") for at, place in enumerate(places)]
+    edges = [
+        feature(
+            "MultiLineString",
+            [places[at : at + 2]],
+            id=100 + at,
+            startid=at,
+            endid=at + 1,
+            metadata={"speed_limit": percent},
+        )
+        for at, percent in enumerate(edges_percent)
+    ]
+    return json.dumps({"type": "FeatureCollection", "features": nodes + edges})
 
 
 @pytest.mark.launch_test
@@ -72,6 +96,30 @@ class TestStockExtras(stock.OnTheStockBringup):
         assert 0.08 < robot.speed_mps() < 1.05 * 0.3 * TOP_MPS
         robot.until(lambda: robot.position[0] > -0.5)
         assert 0.3 < robot.speed_mps(over_s=1.0) < 1.05 * TOP_MPS
+        assert robot.ending(goal)[0] == SUCCEEDED
+
+    def test_the_route_servers_limit_holds_until_it_lifts_it(self):
+        robot = self.robot
+        self.charge(0.9)
+        graph = stock.write("graph.geojson", route_graph([START, MIDDLE, FAR], [30.0, 100.0]))
+        assert robot.call(
+            SetRouteGraph, "route_server/set_route_graph", graph_filepath=graph
+        ).success
+        limits = []
+        robot.node.create_subscription(
+            SpeedLimit, "speed_limit", lambda m: limits.append(m.speed_limit), 10
+        )
+        robot.pause(3.0)  # for the route server to meet that subscription
+        # An action client would spend its time on this server's feedback, and miss transforms.
+        track = ComputeAndTrackRoute.Goal(start_id=0, goal_id=2)
+        name = "compute_and_track_route/_action/send_goal"
+        assert robot.call(ComputeAndTrackRoute.Impl.SendGoalService, name, goal=track).accepted
+        robot.until(lambda: 30.0 in limits)
+        goal = robot.send(FAR)
+        robot.until(lambda: robot.position[0] > -1.9)
+        assert 0.08 < robot.speed_mps() < 1.05 * 0.3 * TOP_MPS
+        robot.until(lambda: 100.0 in limits)
+        assert 1.3 * 0.3 * TOP_MPS < robot.speed_mps(over_s=1.0) < 1.05 * TOP_MPS
         assert robot.ending(goal)[0] == SUCCEEDED
 
     def test_with_a_flat_battery_only_the_docking_server_may_drive(self):

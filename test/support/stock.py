@@ -90,12 +90,13 @@ def launch_arguments(global_costmap=(), **arguments):
 
 def description(global_costmap=(), **arguments):
     arguments = launch_arguments(global_costmap, **arguments)
+    watch = {"namespace": arguments.get("namespace", ""), "parameters": [{"servers": SERVERS}]}
     return launch.LaunchDescription(
         [
             launch.actions.SetEnvironmentVariable("PHM_BT_RUN", FOLDER.name),
             launch.actions.SetEnvironmentVariable("ROS_HOME", tempfile.mkdtemp(dir=FOLDER.name)),
             launch.actions.ExecuteProcess(cmd=[sys.executable, "-c", CLOCK], name="wall_clock"),
-            Node(package="phm_bt", executable="bringup_watch", parameters=[{"servers": SERVERS}]),
+            Node(package="phm_bt", executable="bringup_watch", **watch),
             launch.actions.IncludeLaunchDescription(
                 str(launch_file("gated.launch.py")), launch_arguments=arguments.items()
             ),
@@ -114,8 +115,10 @@ def wait_for_nav2(robot):
 
 
 class OnTheStockBringup(unittest.TestCase):
+    namespace = ""
+
     def setUp(self):
-        self.robot = robot = Bystander()
+        self.robot = robot = Bystander(self.namespace)
         robot.mark = FOLDER.name
         self.addCleanup(robot.close)
         robot.place()  # Nav2 does not come up before the robot has a position

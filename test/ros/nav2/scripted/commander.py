@@ -1,8 +1,8 @@
 """A BasicNavigator script that knows nothing of health: commander.py CALL X,Y [X,Y ...]"""
 
-import nav_msgs.msg
 import rclpy
 from geometry_msgs.msg import PoseStamped
+from nav2_msgs.action import NavigateThroughPoses
 from nav2_simple_commander.robot_navigator import BasicNavigator
 from rclpy.utilities import remove_ros_args
 
@@ -13,8 +13,8 @@ poses = [PoseStamped() for _ in places]
 for pose, place in zip(poses, places, strict=True):
     pose.header.frame_id = "map"
     pose.pose.position.x, pose.pose.position.y = map(float, place.split(","))
-if call == "goThroughPoses" and hasattr(nav_msgs.msg, "Goals"):  # from Kilted on
-    poses = nav_msgs.msg.Goals(goals=poses)
+if call == "goThroughPoses" and hasattr(goals := NavigateThroughPoses.Goal().poses, "goals"):
+    poses = type(goals)(goals=poses)  # from Kilted on
 getattr(navigator, call)(poses[0] if call == "goToPose" else poses)
 while not navigator.isTaskComplete():
     pass
