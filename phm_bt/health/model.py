@@ -80,10 +80,13 @@ class RobotModel:
         distinct, rows, duty = self._ageing_table
         with np.errstate(all="ignore"):
             factors = [ageing.rate(values) for ageing in distinct]
-        shape = np.broadcast_shapes(*{getattr(value, "shape", ()) for value in values.values()})
-        table = np.empty((len(distinct), *shape))
-        for row, factor in enumerate(factors):
-            table[row] = factor
+        shapes = {getattr(value, "shape", ()) for value in values.values()}
+        if shapes <= {()}:
+            table = np.array(factors, float)
+        else:
+            table = np.empty((len(distinct), *np.broadcast_shapes(*shapes)))
+            for row, factor in enumerate(factors):
+                table[row] = factor
         rates: NDArray[np.float64] = (table[rows].T * duty).T
         return rates
 

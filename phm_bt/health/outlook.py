@@ -58,7 +58,9 @@ def health_report(state: HealthSnapshot, query: HealthQuery) -> HealthReport:
     levels = (query.rul_level, *INTERVAL_LEVELS)
     part_hazards = part_hazards_per_hour(state, rates)
     if model.rule == "exact" or failed.any():
-        hazard = state.aged.hazard_per_hour(rates)
+        hazard = float(part_hazards.sum()) if system.is_series else math.nan
+        if math.isnan(hazard):
+            hazard = state.aged.hazard_per_hour(rates)
         lives_h = state.aged.remaining_h(rates, levels).tolist()
     else:
         hazard = float(system.report_rate_per_hour(part_hazards))

@@ -21,6 +21,8 @@ from phm_bt.reliability.numerics import TINY, Flags, Floats, mean_life, times_on
 from phm_bt.reliability.small import SmallSystem
 from phm_bt.reliability.spec import SpecError
 
+_ORDINARY_HAZARD = 10.0  # past this a part is all but sure to fail, or has failed
+
 
 class Importance(NamedTuple):
     birnbaum: Floats  # the system's risk with the part failed, less that with the part perfect
@@ -81,6 +83,11 @@ class System:
             for row in block.rows if slopes[node] > 0.5 else ():
                 fatal[row] = block.risk(nothing[:, 0], nothing, block.rows == row)[0] >= 1.0
         return ~fatal
+
+    @cached_property
+    def is_series(self) -> bool:
+        """Whether the system's hazard is the plain sum of its parts'."""
+        return not (self._dynamic or self.redundant.any())
 
     def with_spares(self, added_h: Floats, failed: Flags) -> Floats:
         """Turns hours that parts have aged into hours that they would have aged, had they run."""
@@ -152,6 +159,12 @@ class System:
     def risk_and_shares(self, age: Floats, added: Floats, down: Flags) -> tuple[Floats, Floats]:
         """Both from one pass through the diagram. `added` is [parts, cases]."""
         with np.errstate(all="ignore"):
+            if self.is_series:
+                hazards = self._part_hazards(age, added, down)
+                if hazards.max(initial=0.0) < _ORDINARY_HAZARD:
+                    odds = np.expm1(hazards)  # in series, criticality goes with a part's odds
+                    shares = odds / np.maximum(odds.sum(axis=0), TINY)
+                    return 0.0 - np.expm1(-hazards.sum(axis=0)), shares
             nodes = self._nodes(age, added, down)
             hazard = nodes[self._circuit.root]
             if self.is_down(down):

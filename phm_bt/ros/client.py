@@ -101,11 +101,11 @@ class HealthClient:
         call = client.call_async(request)
         self.pending += 1
 
-        def answered(call: Any) -> None:
+        def answered(reply: Any) -> None:
             if not future.done():
                 try:
-                    raise_error(call.result())
-                    future.set_result(read(call.result()))
+                    raise_error(reply)
+                    future.set_result(read(reply))
                 except PhmError as error:
                     future.set_exception(error)
 
@@ -113,7 +113,8 @@ class HealthClient:
             self.pending -= 1
             client.remove_pending_request(call)  # or a dead server's calls would pile up
 
-        call.add_done_callback(answered)
+        # A done callback would wait for another turn of the executor.
+        call.set_result = answered
         future.add_done_callback(ended)
         return future
 
