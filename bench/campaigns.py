@@ -50,6 +50,7 @@ def main():
     strongest = ["--no-frontier", "--against", "keep_out", "--against", "alarm"]
     side = [*strongest, "--robots", "8"]
     no_signals = [*strongest, "--model", "atv"]
+    verdict = ["--robots=96", "--seed=100"]  # the gap is small, and noise would hide it
     runs = {
         "smart_factory": [],
         "no_signals": no_signals,
@@ -61,7 +62,7 @@ def main():
         "changing_floor": [*side, "--floor", "changing-floor"],
         "no_zones": [*side, "--site", OUT / "no_zones.yaml"],
         "tugger": [*side, "--model", Path(__file__).with_name("tugger.yaml"), "--duty", "mixed"],
-        "no_signals_equal_throughput": [*no_signals, "--least-throughput=0"],
+        "no_signals_equal_throughput": [*no_signals, "--least-throughput=0", *verdict],
     }
     for name in sys.argv[2:] or runs:
         print(name, flush=True)
