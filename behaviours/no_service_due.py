@@ -44,7 +44,7 @@ class NoServiceDue(ServiceGate):
         super().__init__(name)
         self._feed: Feed[DueReport] | None = None
         self._asking: object = None
-        self._grounds: tuple[object, object] = (None, None)
+        self._grounds: tuple[DueReport | None, object] = (None, None)
         self._odd_since_s: dict[str, float] = {}
         self._inspections: dict[str, Inspection] = {}
         self._replacement: tuple[Need, ...] = ()
@@ -64,6 +64,7 @@ class NoServiceDue(ServiceGate):
             return self._without_answer(feed)
         if due is not self._grounds[0]:
             self._follow_inspections(due)
+            self._say_if_no_longer_due(self._grounds[0], due)
             self._replacement = _replacement(due, self._replacement)
         if due is not self._grounds[0] or report is not self._grounds[1]:
             self._grounds = due, report
@@ -100,6 +101,16 @@ class NoServiceDue(ServiceGate):
         text = f"what is due is unknown because {silence}"
         self.mission.gates.stop_for(Cause(text, self.origin.key, unknown=True, silent=True))
         return self.say(FAILURE, text)
+
+    def _say_if_no_longer_due(self, before: DueReport | None, due: DueReport) -> None:
+        """The robot may have turned for its base, and the crew may have ordered the parts."""
+        if before is None or due.now or not self._replacement:
+            return
+        names, ages_h = self._replacement[0][0].parts, {p.name: p.age_h for p in due.parts}
+        if all(ages_h.get(p.name, -1.0) >= p.age_h for p in before.parts if p.name in names):
+            verb = "is" if len(names) == 1 else "are"
+            reason = f"Working on: by the latest figures, {listed(names)} {verb} no longer due."
+            self.mission.decide("carry_on", reason, once=names, part=names[0])
 
     def _follow_inspections(self, due: DueReport) -> None:
         """One stays wanted until the crew has been, since a reading may be odd only under load."""

@@ -48,7 +48,7 @@ def test_a_part_is_replaced_when_it_is_due_and_only_if_its_hazard_rises(
     prices = {"breakdown_cost_h": 5, "service_cost_h": 1}
     run = shift(tmp_path, "general", prices, model=robot(tmp_path, part), site=HALL, orders=ERRAND)
     assert run.finish().endings == {"1": "delivered"}
-    assert run.asked == [("replace", "bearing")] * is_replaced
+    assert run.asked == [("replace", "bearing")] * is_replaced and "carry_on" not in run.actions
 
 
 def test_a_due_part_stays_on_a_robot_that_retires_before_a_new_one_would_pay(tmp_path):
@@ -74,6 +74,18 @@ def test_it_waits_for_the_crew_no_longer_than_it_is_told_and_then_asks_again(tmp
     assert run.runner.status().requests == tuple(run.requests)
     run.until(lambda: len(run.requests) == 2)
     assert run.world.now_s() == pytest.approx(150 + 5, abs=4) and run.world.vehicle.is_docked
+
+
+def test_it_says_so_when_a_part_that_it_asked_for_is_no_longer_due(tmp_path):
+    prices = {"breakdown_cost_h": 5, "service_cost_h": 1}
+    keys = {"site": HALL, "orders": ERRAND, "times": {"maintenance_s": 1e6}}
+    run = shift(tmp_path, "general", prices, model=robot(tmp_path, weibull(500)), **keys)
+    run.until(lambda: run.requests)
+    run.runner.mission.service.retire_in_days = 1.0
+    run.monitor.duty.add(24.0, np.array([0.3]))
+    run.until(lambda: run.endings)
+    assert run.actions == ["call_for_service", "carry_on", "accept"]
+    assert "bearing is no longer due" in run.first("carry_on").reason
 
 
 def test_a_robot_that_is_held_works_on_until_its_turn(tmp_path):
