@@ -103,9 +103,10 @@ def signal_chart(view: Mapping[str, Any], size: tuple[int, int]) -> Markup:
         left, width = float(to_x(low_h)), float(to_x(high_h) - to_x(low_h))
         shapes.append(tag("rect", x=left, y=_TOP, width=width, height=bottom - _TOP, class_="band"))
     now, failed = float(to_x(view["age_h"])), float(to_y(view["failed"]))
+    label_y = failed + 14 if failed < _TOP + 14 else failed - 5  # clear of the title
     shapes += [
         tag("path", d=f"M{_LEFT} {failed:.1f}H{right}", class_="limit"),
-        tag("text", "at failure", x=_LEFT + 4, y=failed - 5, class_="limit"),
+        tag("text", "at failure", x=_LEFT + 4, y=label_y, class_="limit"),
         tag("line", x1=now, x2=now, y1=_TOP, y2=bottom, class_="now"),
         tag("text", "now", x=now - 28 if now > _LEFT + 32 else now + 4, y=(_TOP + bottom) / 2),
     ]

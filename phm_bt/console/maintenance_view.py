@@ -74,7 +74,11 @@ def next_service(due: DueReport | None) -> tuple[str, str]:
     if not due.visits:
         return "none", "No part is worth replacing before it fails."
     visit = due.visits[0]
-    return due_in(visit.in_h, visit.in_days), ", ".join(visit.parts)
+    parts, soonest = ", ".join(visit.parts), min(due.visits, key=lambda each: each.in_days)
+    if soonest.in_days < visit.in_days:  # work that is not typical wears other parts first
+        when = f"in {soonest.in_days:,.0f} days" if soonest.in_days >= 1.5 else "within two days"
+        parts += f". At the recent duty, expect {wording.listed(soonest.parts)} first, {when}."
+    return due_in(visit.in_h, visit.in_days), parts
 
 
 def due_in(running_h: float, days: float) -> str:

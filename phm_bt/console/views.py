@@ -54,7 +54,7 @@ def monitor(
     def card(inner: Block) -> Card:
         figures = outlook.of(inner, horizon_h)
         rows = [
-            ("Reliability", wording.probability(1.0 - figures.risk)),
+            ("Reliability", _in_a_box(figures.risk)),
             (
                 "Failure rate",
                 "failed" if figures.down else f"{_fpmh(figures.hazard_per_hour)} fpmh",
@@ -200,3 +200,8 @@ def _readings(model: RobotModel) -> list[tuple[Axis, Callable[[Sample], Any]]]:
         (Axis(f"{name} ({unit or 'no unit'})"), reader(name))
         for name, unit in list(units.items())[:24]
     ]
+
+
+def _in_a_box(risk: float) -> str:
+    """The reliability, with no more digits than a box of the diagram has room for."""
+    return "> 0.99999999" if 0.0 < risk < 1e-8 else wording.probability(1.0 - risk)

@@ -8,7 +8,7 @@ from lxml import html
 from phm_bt.console import views
 from phm_bt.console.figures import Outlook
 from phm_bt.console.link import Board
-from phm_bt.console.maintenance_view import maintenance
+from phm_bt.console.maintenance_view import maintenance, next_service
 from phm_bt.files.document import parse_document
 from phm_bt.health.loader import load_model, model_from_document
 from phm_bt.health.monitor import HealthMonitor
@@ -126,3 +126,12 @@ def test_a_constant_rate_part_shows_its_rate_and_no_life():
         part: views.analyse(model, None, part, list(board.samples), False) for part in model.parts
     }
     assert ("Remaining life" in charts["fuse"], "Remaining life" in charts["a"]) == (False, True)
+
+
+def test_the_next_service_names_a_part_that_the_recent_duty_wears_out_sooner():
+    state = HealthState.at_start(load_model("atv"))
+    assert "recent duty" not in next_service(what_is_due(state))[1]
+    # A Weibull of shape 4 and scale 25,000 h is due at 25,000 h / (3 * 24)^(1/4), or 8,600 h.
+    wear_per_day = np.array([1000.0 if n == "battery_cells" else 1.0 for n in state.model.parts])
+    _, parts = next_service(what_is_due(replace(state, wear_per_day=wear_per_day)))
+    assert parts.startswith("bearing") and parts.endswith("battery_cells first, in 9 days.")
