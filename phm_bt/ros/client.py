@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future
 from typing import Any, TypeVar
@@ -16,7 +17,7 @@ from phm_bt.maintenance.reports import DueQuery, DueReport
 from phm_bt.ros import priced_messages as priced
 from phm_bt.ros.event_messages import entry_to_request, event_from_msg
 from phm_bt.ros.health_messages import raise_error
-from phm_bt.ros.nodes import REQUESTS
+from phm_bt.ros.nodes import REQUESTS, steady_timer
 from phm_bt.ros.packed_health import Labels
 from phm_bt.routing.queries import Plan, PlanRequest, ScoreRequest
 
@@ -32,6 +33,9 @@ _SERVICES = {
     "record_event": srv.RecordEvent,
     "get_history": srv.GetHistory,
 }
+_WRITES = {"record_maintenance", "report_failure", "record_event"}  # which must not happen twice
+# A question is asked again after this long, or after this many times what its last answer took.
+_REPEAT_S, _SLOW_RATIO = 4.0, 3.0
 
 
 class HealthClient:
@@ -45,6 +49,9 @@ class HealthClient:
         self._labels: Labels | None = None
         #: The calls that are neither answered nor cancelled.
         self.pending = 0
+        self._repeats: dict[Future[Any], tuple[float, Callable[[], None]]] = {}
+        self._took_s: dict[str, float] = {}
+        steady_timer(node, 1.0, self._repeat_questions)
 
     @property
     def is_ready(self) -> bool:
@@ -98,25 +105,42 @@ class HealthClient:
         if not client.service_is_ready():
             future.set_exception(PhmError(f"the service {client.srv_name} is not there"))
             return future
-        call = client.call_async(request)
-        self.pending += 1
+        calls = []
 
-        def answered(reply: Any) -> None:
-            if not future.done():
-                try:
-                    raise_error(reply)
-                    future.set_result(read(reply))
-                except PhmError as error:
-                    future.set_exception(error)
+        def send(wait_s: float) -> None:
+            sent_s = time.monotonic()
+
+            def answered(reply: Any) -> None:
+                self._took_s[name] = time.monotonic() - sent_s
+                if not future.done():
+                    try:
+                        raise_error(reply)
+                        future.set_result(read(reply))
+                    except PhmError as error:
+                        future.set_exception(error)
+
+            calls.append(client.call_async(request))
+            # A done callback would wait for another turn of the executor.
+            calls[-1].set_result = answered
+            if name not in _WRITES:
+                self._repeats[future] = sent_s + wait_s, lambda: send(2.0 * wait_s)
 
         def ended(_: Future[T]) -> None:
             self.pending -= 1
-            client.remove_pending_request(call)  # or a dead server's calls would pile up
+            self._repeats.pop(future, None)
+            for call in calls:
+                client.remove_pending_request(call)  # or a dead server's calls would pile up
 
-        # A done callback would wait for another turn of the executor.
-        call.set_result = answered
+        send(max(_REPEAT_S, _SLOW_RATIO * self._took_s.get(name, 0.0)))
+        self.pending += 1
         future.add_done_callback(ended)
         return future
+
+    def _repeat_questions(self) -> None:
+        """DDS lists a crashed server for 20 s, and a question to it never reaches its successor."""
+        for due_s, repeat in list(self._repeats.values()):
+            if time.monotonic() >= due_s:
+                repeat()
 
 
 def _events(reply: Any) -> tuple[Event, ...]:

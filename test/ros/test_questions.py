@@ -96,3 +96,15 @@ def test_the_released_services_still_answer(station):
     assert call(srv.PlanRoute, "plan_route", request).options[0].forecast.distance_m == 5
     request = health_messages.score_to_request(ScoreRequest(((Leg(np.eye(2), 1.0),),)))
     assert call(srv.ScoreRoutes, "score_routes", request).forecasts[0].distance_m == math.sqrt(2)
+
+
+def test_a_question_to_a_server_that_has_crashed_is_answered_by_its_successor():
+    with Station("successor") as station:
+        station.serve().kill()
+        station.server.wait()
+        question = station.health.due(DueQuery())
+        note = station.health.record(Entry("note", note="once at most"))
+        assert not question.done()  # DDS still lists the dead server
+        station.start()
+        assert "gear_left" in [part.name for part in station.wait(question).parts]
+        assert not note.done() and not station.wait(station.health.history())
