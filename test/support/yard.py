@@ -22,12 +22,12 @@ from nav2_msgs.action import NavigateToPose
 from nav2_msgs.srv import ManageLifecycleNodes
 from nav_msgs.msg import Odometry
 from phm_bt_interfaces import msg
-from rclpy.action import ActionClient, ActionServer
+from rclpy.action import ActionClient
 from rclpy.executors import SingleThreadedExecutor
 from sensor_msgs.msg import Temperature
 from tf2_msgs.msg import TFMessage
 
-from phm_bt.ros.nav2.commander import Commander, pose_to_msg
+from phm_bt.ros.nav2.commander import ActionNode, pose_to_msg
 from phm_bt.ros.nav2.health_tree import HealthTree
 from phm_bt.ros.nav2.vias import Pose
 from phm_bt.ros.nodes import LATCHED, RECORDS
@@ -85,7 +85,7 @@ def spinning(name):
     _drop_old_participants()
     context = rclpy.Context()
     context.init(args=[])
-    node = rclpy.create_node(name, context=context, start_parameter_services=False)
+    node = ActionNode(name, context=context, start_parameter_services=False)
     executor, done = SingleThreadedExecutor(context=context), threading.Event()
     executor.add_node(node)
 
@@ -100,9 +100,6 @@ def spinning(name):
     finally:
         done.set()
         thread.join(10.0)
-        for each in list(node.waitables):  # destroy_node would leave these to be discovered
-            if isinstance(each, ActionClient | ActionServer):
-                each.destroy()
         node.destroy_node()
         context.shutdown()
 
@@ -255,7 +252,7 @@ class TreeHere(HealthTree):
     """health_tree in the test's own thread. It ticks only within `until`."""
 
     def __init__(self):
-        self.node, self.executor = Commander("health_tree"), SingleThreadedExecutor()
+        self.node, self.executor = ActionNode("health_tree"), SingleThreadedExecutor()
         self.executor.add_node(self.node)
         self.ticks, self.decisions = [], []
         super().__init__(self.node)

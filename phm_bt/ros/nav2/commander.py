@@ -1,4 +1,4 @@
-"""nav2_simple_commander's node, and Nav2's messages."""
+"""The node that talks to Nav2, and Nav2's messages."""
 
 from __future__ import annotations
 
@@ -25,13 +25,26 @@ _ERROR_NAMES = {
 }
 
 
-class Commander(BasicNavigator):  # type: ignore[misc]
-    """Only its planning clients are used: its own calls block, and share one goal slot."""
+class ActionNode(Node):  # type: ignore[misc]
+    """Its actions end with it. rclpy would leave them to be discovered."""
+
+    def destroy_node(self) -> None:
+        for each in list(self.waitables):
+            if isinstance(each, ActionClient | ActionServer):
+                each.destroy()
+        Node.destroy_node(self)  # BasicNavigator's would destroy its clients a second time
+
+
+class Commander(ActionNode, BasicNavigator):  # type: ignore[misc]
+    """For programs that give it to HealthTree. Prefer ActionNode, which destroys nothing at start.
+
+    Fast DDS may lose for good the subscriptions of a node that does, as docs/nav2.md explains.
+    """
 
     def __init__(self, name: str) -> None:
         super().__init__(node_name=name)
         # Everything in the wait set costs time for each message that the node hears.
-        used = (self.compute_path_to_pose_client, self.compute_path_through_poses_client)
+        used = (self.nav_through_poses_client, self.compute_path_to_pose_client)
         for client in list(self.waitables):
             if isinstance(client, ActionClient) and client not in used:
                 client.destroy()
@@ -39,12 +52,6 @@ class Commander(BasicNavigator):  # type: ignore[misc]
             self.destroy_client(client)
         self.destroy_subscription(self.localization_pose_sub)
         self.destroy_publisher(self.initial_pose_pub)
-
-    def destroy_node(self) -> None:
-        for each in list(self.waitables):
-            if isinstance(each, ActionClient | ActionServer):
-                each.destroy()
-        Node.destroy_node(self)  # BasicNavigator's would destroy its clients a second time
 
 
 def explain(result: Any) -> str:

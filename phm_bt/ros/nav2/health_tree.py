@@ -9,7 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
-from nav2_msgs.action import NavigateThroughPoses, NavigateToPose
+from nav2_msgs.action import (
+    ComputePathThroughPoses,
+    ComputePathToPose,
+    NavigateThroughPoses,
+    NavigateToPose,
+)
 from rclpy.action import ActionClient
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
@@ -22,7 +27,7 @@ from phm_bt.ros.nav2.actions import ActionLink
 from phm_bt.ros.nav2.bypass import BypassWatch
 from phm_bt.ros.nav2.cargo import ActionCargo
 from phm_bt.ros.nav2.chargers import Chargers
-from phm_bt.ros.nav2.commander import Commander, explain
+from phm_bt.ros.nav2.commander import ActionNode, explain
 from phm_bt.ros.nav2.drives import DriveSettings
 from phm_bt.ros.nav2.front import GoalServers
 from phm_bt.ros.nav2.gate import GoalGate
@@ -53,7 +58,7 @@ _HURRIED_TICK_S, _HURRY_S = 0.01, 1.0
 class HealthTree:
     """Everything runs on the thread that spins the node."""
 
-    def __init__(self, node: Commander) -> None:
+    def __init__(self, node: Node) -> None:
         self._node = node
         self._clock = clock = ForwardClock(lambda: now_s(node))
         self._mode = parameter(node, "mode", "enforce", "With 'observe', goals are only judged.")
@@ -136,16 +141,14 @@ class HealthTree:
             self._begins_s = -math.inf
         return time.monotonic() >= self._begins_s
 
-    def _link(self, client: Any, name: str) -> ActionLink:
+    def _link(self, kind: Any, name: str) -> ActionLink:
+        client = ActionClient(self._node, kind, name)
         return ActionLink(client, self._node.resolve_topic_name(name), explain)
 
     def _connect_driver(self, in_front: bool) -> None:
         node, prefix = self._node, names.UNGATED if in_front else ""
         kinds = {names.TO_POSE: NavigateToPose, names.THROUGH_POSES: NavigateThroughPoses}
-        self._links = {
-            name: self._link(ActionClient(node, kind, prefix + name), prefix + name)
-            for name, kind in kinds.items()
-        }
+        self._links = {name: self._link(kind, prefix + name) for name, kind in kinds.items()}
         self._driver = GoalOwner(self._links[names.THROUGH_POSES], self._clock, self._timeout_s)
         self._steering = None if self._given["nav2_tree"] else SteeringTree()
         self._driving = DriveSettings(
@@ -170,9 +173,8 @@ class HealthTree:
         )
 
     def _connect_planner(self) -> None:
-        node = self._node
-        to_pose = self._link(node.compute_path_to_pose_client, "compute_path_to_pose")
-        through = self._link(node.compute_path_through_poses_client, "compute_path_through_poses")
+        to_pose = self._link(ComputePathToPose, "compute_path_to_pose")
+        through = self._link(ComputePathThroughPoses, "compute_path_through_poses")
         self._planner = GoalOwner(to_pose, self._clock, self._timeout_s)
         self._paths = Planner(
             self._planner,
@@ -292,7 +294,7 @@ def _memory(node: Node) -> Path | None:
 
 
 def main() -> None:
-    with running("health_tree", Commander) as (node, executor, stopping):
+    with running("health_tree", ActionNode) as (node, executor, stopping):
         tree = HealthTree(node)
         try:
             spin_until(executor, stopping)

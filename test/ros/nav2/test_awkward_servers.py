@@ -22,7 +22,8 @@ from geometry_msgs.msg import PoseStamped, TransformStamped
 from nav2_msgs.action import ComputePathToPose, NavigateThroughPoses
 from nav2_msgs.msg import SpeedLimit
 from phm_bt_interfaces.action import HandleCargo
-from rclpy.action import ActionServer, CancelResponse, GoalResponse
+from rclpy.action import ActionClient, ActionServer, CancelResponse, GoalResponse
+from rclpy.node import Node
 from rclpy.task import Future
 from std_msgs.msg import Float64
 from support.yard import BASE, FAR, YARD, Observer, process, spinning, tree_here
@@ -343,3 +344,15 @@ def test_a_bad_parameter_exits_2_with_its_cause(setting, cause):
     command = [sys.executable, "-m", "phm_bt.ros.executables", "health_tree", "--ros-args", "-p"]
     done = subprocess.run([*command, setting], capture_output=True, text=True, timeout=90)
     assert done.returncode == 2 and cause in done.stderr and "Traceback" not in done.stderr
+
+
+def test_the_tree_destroys_no_endpoint_as_it_starts(robot, monkeypatch):
+    """After that, Fast DDS may never announce its subscriptions to a robot in the same process."""
+    destroyed = []
+    with contextlib.ExitStack() as stack, monkeypatch.context() as patch:
+        for kind in ("subscription", "publisher", "client"):
+            patch.setattr(Node, f"destroy_{kind}", lambda _, entity: destroyed.append(entity))
+        patch.setattr(ActionClient, "destroy", lambda client: destroyed.append(client))
+        tree = stack.enter_context(tree_here())
+        tree.until(tree.navigator.position)
+        assert not destroyed
