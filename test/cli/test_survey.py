@@ -48,3 +48,12 @@ def test_a_log_with_no_positions_says_what_it_lacks(folder):
     result = survey(folder, lambda *_: 20.0, "time_s,east,north,speed,temperature")
     assert result.exit_code == 2 and "x and y in a table" in result.output
     assert not (folder / "found.yaml").exists()
+
+
+def test_a_time_constant_that_is_too_long_invents_no_cold_zone(folder):
+    (folder / "robot.yaml").write_text(patrol.MODEL.replace("constant_s: 4", "constant_s: 12"))
+    (folder / "site.yaml").write_text("format: 1\n")
+    assert survey(folder, patrol.box(14, 3, 19, 7, 60.0)).exit_code == 0
+    site = load_site(folder / "found.yaml")
+    assert min(zone.set["temperature"] for zone in site.zones.zones) > 20
+    assert site.zone_at((16.5, 5))["temperature"] > 45

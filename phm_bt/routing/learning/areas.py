@@ -93,5 +93,5 @@ def _zone(
             return LearntZone(zone.name, zone.polygon, gauge.input, value, base)
     middle = outline.centroid
     corners = tuple((x, y) for x, y in outline.exterior.coords[:-1])
-    name = f"{gauge.input} near {middle.x:.0f}, {middle.y:.0f}"
+    name = f"{gauge.input} near {round(middle.x)}, {round(middle.y)}"
     return LearntZone(name, corners, gauge.input, value, base)

@@ -112,8 +112,19 @@ class Attribution:
         # Wear is convex, and a hot spot's edges are mild, so its level lies above the median.
         levels = sorted((sample.level for sample in samples), reverse=not self._run_is_high)
         level = levels[math.ceil(0.75 * (len(levels) - 1))] - self.offset
+        if self._is_overshoot(level, samples):
+            return
         stretches = [(sample.start, sample.end) for sample in samples]
         self._memory.learn(stretches, level, self._run_began_s)
+
+    def _is_overshoot(self, level: float, samples: list[Sample]) -> bool:
+        """With too long a time constant, the way out of a hot spot looks colder than anywhere.
+
+        So a place is milder than the usual floor only if the sensor itself has read so.
+        """
+        gauge, sign = self._gauge, -1.0 if self._gauge.high_is_bad else 1.0
+        read = max(sign * (sample.read - self.offset - gauge.default) for sample in samples)
+        return sign * (level - gauge.default) >= gauge.step and read < _LEAST_MOVE * gauge.step
 
     def _disproves_a_lesson(self) -> bool:
         """Readings that agree with the site file again need no further proof."""

@@ -33,6 +33,7 @@ class Sample:
     believed: tuple[float, float]  # the lowest and the highest along it
     stood: bool
     duration_s: float
+    read: float  # at its end, with the lag left in
 
     @property
     def length_m(self) -> float:
@@ -79,6 +80,7 @@ class Sampler:
             believed=self._believed,
             stood=self._standing_s > stop_s,
             duration_s=duration_s,
+            read=reading.value - reading.own_share,
         )
         self._begin(reading)
         return sample
