@@ -91,6 +91,7 @@ def test_behind_nav2(tmp_path):
     start, drive, renew, _ = nav2_steps(BEHIND_NAV2)
     place, fail, send = drive.replace("\\\n", "").splitlines()
     start += f" params_file:={stock.write('lesson.yaml', stock.parameters())}"
+    start += "".join(f" '{name}:={value}'" for name, value in stock.AFTER_MAP.items())
     shown = next(b.text for b in blocks(BEHIND_NAV2) if "Only observing" in b.text)
 
     def begin(robot):

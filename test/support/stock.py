@@ -53,6 +53,10 @@ while rclpy.ok():
     publisher.publish(Clock(clock=node.get_clock().now().to_msg()))
     time.sleep(0.02)
 """
+AFTER_MAP = {
+    "launch-prefix": f"{sys.executable} {Path(__file__).with_name('after_map.py')}",
+    "launch-prefix-filter": "loopback_simulator",
+}
 
 
 def _loosened(values):
@@ -83,6 +87,7 @@ def launch_arguments(global_costmap=(), **arguments):
         "params_file": write("nav2_params.yaml", parameters(global_costmap)),
         "use_rviz": "False",
         "use_composition": "False",
+        **AFTER_MAP,
         **arguments,
         **dict(each.split(":=") for each in os.environ.get("PHM_BT_LAUNCH", "").split()),
     }
