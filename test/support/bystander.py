@@ -184,7 +184,7 @@ class Bystander:
         command += ["--ros-args", "-r", f"__ns:={self.node.get_namespace()}"]
         with process(*command, stdout=subprocess.PIPE, text=True) as script:
             self.until(lambda: script.poll() is not None)
-            return script.stdout.read().strip()
+            return script.stdout.read().strip().rpartition("\n")[2]  # Fast DDS logs there too
 
     @contextlib.contextmanager
     def writer(self, kind, topic):
