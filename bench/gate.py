@@ -52,16 +52,7 @@ def cpu_s(pid):
 
 def main():
     arguments = stock.launch_arguments(**dict(word.split(":=", 1) for word in sys.argv[1:]))
-    watch = (
-        "ros2",
-        "run",
-        "phm_bt",
-        "bringup_watch",
-        "--ros-args",
-        "-p",
-        f"servers:={stock.SERVERS}",
-    )
-    with process(sys.executable, "-c", stock.CLOCK), process(*watch), gated(**arguments) as robot:
+    with process(sys.executable, "-c", stock.CLOCK), stock.watching(), gated(**arguments) as robot:
         robot.place()
         stock.wait_for_nav2(robot)
         pairs = [[first_command_s(robot, way) for way in ("ungated/", "")] for _ in range(ROUNDS)]

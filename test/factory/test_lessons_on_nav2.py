@@ -28,12 +28,6 @@ def nav2_steps(lesson):
     return [block.text.strip() for block in blocks(lesson) if block.title == NEEDS_NAV2]
 
 
-def watching(servers):
-    return process(
-        "ros2", "run", "phm_bt", "bringup_watch", "--ros-args", "-p", f"servers:={servers}"
-    )
-
-
 @contextlib.contextmanager
 def launched(command, folder):
     """Gives a Bystander, and the file of what the launch prints."""
@@ -48,7 +42,7 @@ def launched(command, folder):
             stdout=out,
             stderr=out,
         ),
-        watching(stock.SERVERS),
+        stock.watching(),
         contextlib.closing(Bystander()) as robot,
     ):
         yield robot, log
@@ -73,7 +67,7 @@ def test_your_own_robot(tmp_path):
     file.write_text(yaml.safe_dump(values).replace("base_footprint", "base_link"))
     drivers = "ros2", "run", "nav2_loopback_sim", "loopback_simulator", "--ros-args"
     start, send = nav2_steps(OWN_ROBOT)
-    with launched(start, tmp_path) as (robot, _), watching("map_server amcl"):
+    with launched(start, tmp_path) as (robot, _), stock.watching("map_server amcl"):
         robot.until(lambda: stock.is_active(robot, "map_server"))
         with process(*drivers, "--params-file", file):
             robot.place((0.7, 1.5))

@@ -22,6 +22,7 @@ from ament_index_python import get_package_share_directory
 from launch_ros.actions import Node
 from lifecycle_msgs.srv import GetState
 from support.bystander import SCRIPTED, Bystander
+from support.yard import process
 
 from phm_bt.ros.launching import launch_file
 
@@ -107,6 +108,12 @@ def description(global_costmap=(), **arguments):
             ),
             launch_testing.actions.ReadyToTest(),
         ]
+    )
+
+
+def watching(servers=SERVERS):
+    return process(
+        "ros2", "run", "phm_bt", "bringup_watch", "--ros-args", "-p", f"servers:={servers}"
     )
 
 
