@@ -7,6 +7,7 @@ import random
 import resource
 import subprocess
 import sys
+import threading
 import time
 
 import numpy as np
@@ -17,6 +18,8 @@ require_ros()
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from phm_bt_interfaces import msg, srv
+from rclpy.node import Node
+from rclpy.parameter import Parameter
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import Temperature
 from std_srvs.srv import Trigger
@@ -25,6 +28,8 @@ from support.models import arrhenius
 from support.station import Station
 
 from phm_bt.errors import InputError, PhmError
+from phm_bt.ros.server import ReliabilityServer
+from phm_bt.routing.advisor import Advisor
 from phm_bt.routing.queries import Leg, PlanRequest, RouteError, ScoreRequest
 
 MODEL = """
@@ -117,17 +122,32 @@ def test_a_request_past_the_limits_gets_an_error_code(station):
         assert reply.error_code == msg.ErrorCode.BAD_REQUEST and text in reply.error_msg
 
 
-def test_a_long_plan_holds_up_neither_readings_nor_queries(station):
-    stops = tuple((x + index / 100, 12.5) for index in range(25) for x in (0, 24))
-    plans = [
-        station.health.plan(
-            PlanRequest((y, 1), tuple((x, 12 + y / 10) for x, _ in stops), max_detour_ratio=3)
+def test_a_long_plan_holds_up_neither_readings_nor_queries(tmp_path, monkeypatch):
+    """The server is in this process, so that the plan lasts until the test lets it go on."""
+    has_begun, may_go_on, plan = threading.Event(), threading.Event(), Advisor.plan
+
+    def held(*arguments):
+        has_begun.set()
+        assert may_go_on.wait(300)
+        return plan(*arguments)
+
+    monkeypatch.setattr(Advisor, "plan", held)
+    with started(tmp_path, "long_plan") as station:
+        settings = [Parameter("model", value=station.model), Parameter("store", value="none")]
+        node = Node(
+            "reliability_server", context=station.node.context, parameter_overrides=settings
         )
-        for y in range(6)
-    ]
-    settle(station, lambda report: report.charge == 0.5, charge=50.0)
-    assert not plans[-1].done()
-    assert station.wait(plans[-1]).chosen.forecast.distance_m > 1000
+        station.callback(node.destroy_node)
+        station.callback(ReliabilityServer(node).close)
+        station.callback(may_go_on.set)
+        station.executor.add_node(node)
+        station.until(lambda: station.health.is_ready)
+        answer = station.health.plan(PlanRequest((0, 0), ((3, 4),)))
+        station.until(has_begun.is_set)
+        settle(station, lambda report: report.charge == 0.5, charge=50.0)
+        assert not answer.done()
+        may_go_on.set()
+        assert station.wait(answer).chosen.forecast.distance_m == pytest.approx(5)
 
 
 def test_the_charge_has_its_scale_and_an_invalid_one_is_unknown(station):
