@@ -17,6 +17,7 @@ from phm_bt.ros.nodes import LATCHED, Polled
 
 _ACTIVE = (GoalStatus.STATUS_ACCEPTED, GoalStatus.STATUS_EXECUTING)
 _SHOWN_S = 10.0  # so that a short drive is not missed
+_AGAIN_S = 0.5  # a request to a server that was only just found can be lost
 
 
 class BypassWatch:
@@ -39,6 +40,8 @@ class BypassWatch:
             for link in links.values()
         }
         self._active: dict[ActionLink, list[Any]] = {}
+        self._found: set[ActionLink] = set()  # whose server was there after its latest status
+        self._cancelled_s = dict.fromkeys(links.values(), -math.inf)
         self._foreign_s = -math.inf
 
     def poll(self) -> None:
@@ -46,15 +49,27 @@ class BypassWatch:
             for message in statuses.take():
                 goals = message.status_list
                 self._active[link] = [g.goal_info.goal_id for g in goals if g.status in _ACTIVE]
-            if self._active.get(link) and not link.is_ready():
+                self._found.discard(link)
+            if not self._active.get(link):
+                continue
+            # A status can come before DDS has found the rest of its server, and only comes once.
+            if link.is_ready():
+                self._found.add(link)
+                self._examine(link)
+            elif link in self._found:
                 self._active[link] = []
-            for goal_id in list(self._active.get(link, ())):
-                if not is_ours(goal_id):
-                    self._foreign_s = time.monotonic()
-                elif self._stops_orphans and is_orphan(goal_id):
-                    self._node.get_logger().warning("Cancelling a goal from before the restart.")
-                    link.cancel(goal_id)
-                    self._active[link].remove(goal_id)
+
+    def _examine(self, link: ActionLink) -> None:
+        now_s = time.monotonic()
+        if not all(map(is_ours, self._active[link])):
+            self._foreign_s = now_s
+        orphans = list(filter(is_orphan, self._active[link]))
+        if self._stops_orphans and orphans and now_s - self._cancelled_s[link] >= _AGAIN_S:
+            self._cancelled_s[link] = now_s
+            warning = "Cancelling a goal from before the restart."
+            self._node.get_logger().warning(warning, throttle_duration_sec=_SHOWN_S)
+            for goal_id in orphans:
+                link.cancel(goal_id)
 
     def status(self) -> Status:
         faults = []
