@@ -136,8 +136,11 @@ class HealthTree:
             executor.spin_once(timeout_sec=0.05)
 
     def _has_begun(self) -> bool:
-        """The server starts with us, and may be a little slower. That is no case for the crew."""
-        if time.monotonic() < self._begins_s and self._service.is_ready:
+        """The server starts with us, and may be a little slower. That is no case for the crew.
+
+        Simulated time reads 0 until its first message, whose jump would run out every deadline.
+        """
+        if time.monotonic() < self._begins_s and self._service.is_ready and now_s(self._node):
             self._begins_s = -math.inf
         return time.monotonic() >= self._begins_s
 

@@ -18,6 +18,7 @@ require_nav2()
 
 import nav_msgs.msg
 from action_msgs.msg import GoalStatus
+from builtin_interfaces.msg import Time
 from geometry_msgs.msg import PoseStamped, TransformStamped
 from nav2_msgs.action import ComputePathToPose, NavigateThroughPoses
 from nav2_msgs.msg import SpeedLimit
@@ -25,6 +26,7 @@ from phm_bt_interfaces.action import HandleCargo
 from rclpy.action import ActionClient, ActionServer, CancelResponse, GoalResponse
 from rclpy.node import Node
 from rclpy.task import Future
+from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Float64
 from support.yard import BASE, FAR, YARD, Observer, process, spinning, tree_here
 from tf2_ros import TransformBroadcaster
@@ -32,6 +34,7 @@ from tf2_ros import TransformBroadcaster
 from phm_bt.ros.demo import node_process
 from phm_bt.ros.nav2.commander import pose_to_msg, set_poses
 from phm_bt.ros.nav2.vias import Pose
+from phm_bt.ros.nodes import steady_timer
 from phm_bt.tree.interfaces import DriveState, Stop, Task
 
 ON_THE_SPOT = np.array([BASE, BASE])
@@ -151,6 +154,22 @@ def test_a_server_that_starts_late_is_no_case_for_the_crew(robot):
         with node_process("reliability_server", files):
             tree.until(lambda: robot.status)
     assert not any("is not there" in each.reason for each in tree.decisions)
+
+
+def test_the_first_message_of_a_simulated_clock_is_no_lapse_of_time(robot):
+    files = {"model": str(YARD / "model.yaml"), "store": "none"}
+    with (
+        node_process("reliability_server", files),
+        tree_here(tree="general", server_timeout_s=120.0, use_sim_time=True) as tree,
+    ):
+        tree.until(lambda: tree._service.is_ready)
+        tree.run_for(2.0)
+        assert robot.status is None and not tree.decisions
+        clock = tree.node.create_publisher(Clock, "/clock", 1)
+        steady_timer(tree.node, 0.1, lambda: clock.publish(Clock(clock=Time(sec=500))))
+        tree.until(lambda: robot.status)
+        tree.run_for(1.0)
+    assert not any("did not answer" in each.reason for each in tree.decisions)
 
 
 def test_a_withheld_result_fails_the_drive_and_the_next_goal_works(robot, tree):
