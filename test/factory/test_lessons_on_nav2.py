@@ -74,7 +74,7 @@ def test_your_own_robot(tmp_path):
             stock.wait_for_nav2(robot)
             assert "SUCCEEDED" in shell(send, tmp_path)
             robot.until(lambda: robot.is_near((10.0, 1.0)))
-            assert "accept" in robot.actions
+            robot.until(lambda: "accept" in robot.actions)
             robot.fail("lidar")
             refusal = shell(send.replace("10.0", "1.0"), tmp_path)
             assert "error_code: 10000" in refusal and "lidar" in refusal

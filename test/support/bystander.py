@@ -22,6 +22,7 @@ from nav2_msgs.msg import SpeedLimit
 from phm_bt_interfaces import msg, srv
 from rclpy.action import ActionClient
 from rclpy.executors import SingleThreadedExecutor
+from rclpy.time import Time
 from support.yard import process
 from tf2_msgs.msg import TFMessage
 
@@ -49,10 +50,11 @@ class Bystander:
         self._executor.add_node(node)
         self.track, self.decisions, self.diagnostics, self.drives = [], [], {}, {}
         self.health = self.status = None
+        self._made_s = time.time()
         self._frames, self._clients, self._old_drives = {}, {}, set()
         node.create_subscription(TFMessage, "tf", self._hear_tf, 100)
         node.create_subscription(DiagnosticArray, "/diagnostics", self._hear_diagnostics, 50)
-        node.create_subscription(msg.Decision, "decisions", self.decisions.append, RECORDS)
+        node.create_subscription(msg.Decision, "decisions", self._hear_decision, RECORDS)
         node.create_subscription(msg.Health, "health", lambda m: setattr(self, "health", m), 1)
         node.create_subscription(
             msg.TreeStatus, "tree_status", lambda m: setattr(self, "status", m), LATCHED
@@ -71,7 +73,7 @@ class Bystander:
     def until(self, condition):
         deadline_s = time.monotonic() + PATIENCE_S
         while not (value := condition()):
-            assert time.monotonic() < deadline_s, (self.reasons, self.diagnostics)
+            assert time.monotonic() < deadline_s, (self.drives, self.reasons, self.diagnostics)
             self._executor.spin_once(timeout_sec=0.02)
         return value
 
@@ -223,9 +225,19 @@ class Bystander:
                 time_s = each.header.stamp.sec + each.header.stamp.nanosec / 1e9
                 self.track.append((time_s, (here.real, here.imag)))
 
+    def _is_earlier(self, time_s):
+        """DDS may bring the goals and decisions of earlier tests only after `start_afresh`."""
+        return 0 < time_s < self._made_s
+
+    def _hear_decision(self, decision):
+        if not self._is_earlier(decision.time_s):
+            self.decisions.append(decision)
+
     def _hear_drives(self, message):
         for each in message.status_list:
-            if (goal_id := bytes(each.goal_info.goal_id.uuid)) not in self._old_drives:
+            goal_id = bytes(each.goal_info.goal_id.uuid)
+            is_earlier = self._is_earlier(Time.from_msg(each.goal_info.stamp).nanoseconds / 1e9)
+            if not is_earlier and goal_id not in self._old_drives:
                 self.drives[goal_id] = each.status
 
     def _hear_diagnostics(self, message):
