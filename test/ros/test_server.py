@@ -122,6 +122,12 @@ def test_a_request_past_the_limits_gets_an_error_code(station):
         assert reply.error_code == msg.ErrorCode.BAD_REQUEST and text in reply.error_msg
 
 
+def test_a_plan_with_fifty_stops_comes_back_whole(station):
+    stops = ((0, 12.5), (24, 12.5)) * 25
+    plan = station.wait(station.health.plan(PlanRequest((5, 1), stops, max_detour_ratio=3)))
+    assert plan.chosen.forecast.distance_m > 1000
+
+
 def test_a_long_plan_holds_up_neither_readings_nor_queries(tmp_path, monkeypatch):
     """The server is in this process, so that the plan lasts until the test lets it go on."""
     has_begun, may_go_on, plan = threading.Event(), threading.Event(), Advisor.plan
