@@ -53,7 +53,8 @@ def cpu_s(pid):
 def main():
     arguments = stock.launch_arguments(**dict(word.split(":=", 1) for word in sys.argv[1:]))
     with process(sys.executable, "-c", stock.CLOCK), stock.watching(), gated(**arguments) as robot:
-        robot.place()
+        with stock.laser_seeing(robot):
+            robot.place()
         stock.wait_for_nav2(robot)
         pairs = [[first_command_s(robot, way) for way in ("ungated/", "")] for _ in range(ROUNDS)]
         robot.start_afresh()

@@ -70,7 +70,8 @@ def test_your_own_robot(tmp_path):
     with launched(start, tmp_path) as (robot, _), stock.watching("map_server amcl"):
         robot.until(lambda: stock.is_active(robot, "map_server"))
         with process(*drivers, "--params-file", file):
-            robot.place((0.7, 1.5))
+            with stock.laser_seeing(robot):
+                robot.place((0.7, 1.5))
             stock.wait_for_nav2(robot)
             assert "SUCCEEDED" in shell(send, tmp_path)
             robot.until(lambda: robot.is_near((10.0, 1.0)))
@@ -89,8 +90,8 @@ def test_behind_nav2(tmp_path):
     shown = next(b.text for b in blocks(BEHIND_NAV2) if "Only observing" in b.text)
 
     def begin(robot):
-        robot.until(lambda: robot.node.count_subscribers("initialpose"))
-        shell(place, tmp_path)
+        with stock.laser_seeing(robot):
+            shell(place, tmp_path)
         stock.wait_for_nav2(robot)
 
     with process(sys.executable, "-c", stock.CLOCK):

@@ -102,10 +102,10 @@ class Bystander:
 
     def speed_mps(self, over_s=1.5):
         """The true speed from now on, by the simulator's steps, of which a busy one skips some."""
-        self.pause(0.7)  # to brake or to speed up
-        start, steps = self.position, len(self.track)
-        self.pause(over_s)
-        return math.dist(start, self.position) / ((len(self.track) - steps) * STEP_S)
+        first = len(self.track) + round(0.7 / STEP_S)  # time to brake or to speed up
+        last = first + round(over_s / STEP_S)
+        self.until(lambda: len(self.track) > last)
+        return math.dist(self.track[first][1], self.track[last][1]) / over_s
 
     def diagnosis(self, topic):
         return self.diagnostics.get(f"health_tree: {topic}", (None, ""))

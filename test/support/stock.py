@@ -5,6 +5,8 @@ processes of their own by default, as Fast DDS now and then hangs within Nav2's 
 """
 
 # ruff: noqa: E402
+import contextlib
+import math
 import os
 import sys
 import tempfile
@@ -21,8 +23,12 @@ import yaml
 from ament_index_python import get_package_share_directory
 from launch_ros.actions import Node
 from lifecycle_msgs.srv import GetState
+from rcl_interfaces.msg import Log
+from rclpy.qos import qos_profile_sensor_data
+from sensor_msgs.msg import LaserScan
 from support.bystander import SCRIPTED, Bystander
 from support.yard import process
+from tf2_msgs.msg import TFMessage
 
 from phm_bt.ros.launching import launch_file
 
@@ -39,6 +45,7 @@ LOOSENED = {
     "wait_for_service_timeout": 30000,
     "costmap_update_timeout": 5.0,
     "source_timeout": 5.0,
+    "movement_time_allowance": 60.0,  # the simulator skips steps while it traces its laser's rays
     "transform_tolerance": 1.0,
     "batch_size": 500,
     "base_shift_correction": False,
@@ -121,6 +128,37 @@ def is_active(robot, server):
     return robot.call(GetState, f"{server}/get_state").current_state.label == "active"
 
 
+@contextlib.contextmanager
+def laser_seeing(robot):
+    """Place the robot within this, so that its laser sees.
+
+    The simulator looks for the laser's frame only until the robot is first placed, and stays blind
+    if it has not found it. It sends a transform for each look, and logs each look that fails.
+    """
+    looks, ranges_m = [], []
+
+    def hear_tf(message):
+        looks.extend(each for each in message.transforms if each.header.frame_id == "odom")
+
+    def hear_log(message):
+        if message.msg.startswith("Transform lookup failed"):
+            looks.clear()
+
+    def hear_scan(message):
+        ranges_m[:] = message.ranges
+
+    subscriptions = [
+        robot.node.create_subscription(TFMessage, "tf", hear_tf, 10),
+        robot.node.create_subscription(Log, "/rosout", hear_log, 100),
+        robot.node.create_subscription(LaserScan, "scan", hear_scan, qos_profile_sensor_data),
+    ]
+    robot.until(lambda: len(looks) >= 20)
+    yield
+    robot.until(lambda: any(map(math.isfinite, ranges_m)))
+    for each in subscriptions:
+        robot.node.destroy_subscription(each)
+
+
 def wait_for_nav2(robot):
     robot.until(lambda: is_active(robot, SERVERS.split()[-1]))
     robot.until(lambda: robot.status and len(robot.status.position))
@@ -133,6 +171,7 @@ class OnTheStockBringup(unittest.TestCase):
         self.robot = robot = Bystander(self.namespace)
         robot.mark = FOLDER.name
         self.addCleanup(robot.close)
-        robot.place()  # Nav2 does not come up before the robot has a position
+        with laser_seeing(robot):
+            robot.place()  # Nav2 does not come up before the robot has a position
         wait_for_nav2(robot)
         robot.start_afresh()
