@@ -250,10 +250,14 @@ def stamped(point):
 
 
 def halts(track):
-    """How often the robot stood for 0.4 s between its first and its last motion."""
-    steps = itertools.pairwise(track)
-    moving_s = [time_s for (_, a), (time_s, b) in steps if math.dist(a, b) > 1e-4]
-    return sum(b - a > 0.4 for a, b in itertools.pairwise(moving_s))
+    """How often the robot stood for 0.4 s between its first and its last motion.
+
+    A simulator that is too busy to take a step is no halt: some step must leave the robot in place.
+    """
+    steps = enumerate(itertools.pairwise(track))
+    moves = [(step, time_s) for step, ((_, a), (time_s, b)) in steps if math.dist(a, b) > 1e-4]
+    pairs = itertools.pairwise(moves)
+    return sum(j > i + 1 and end_s - start_s > 0.4 for (i, start_s), (j, end_s) in pairs)
 
 
 def pid_of(executable, mark):
