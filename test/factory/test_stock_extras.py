@@ -88,7 +88,8 @@ class TestStockExtras(stock.OnTheStockBringup):
         cells[:, :4] = 30  # per cent, west of x = -1
         mask.data = array.array("b", cells.tobytes())
         info = CostmapFilterInfo(type=1, filter_mask_topic="/speed_mask", multiplier=1.0)
-        robot.node.create_publisher(OccupancyGrid, "speed_mask", LATCHED).publish(mask)
+        masks = robot.node.create_publisher(OccupancyGrid, "speed_mask", LATCHED)
+        masks.publish(mask)
         robot.node.create_publisher(CostmapFilterInfo, "speed_filter_info", LATCHED).publish(info)
         robot.pause(3.0)  # the filter speaks when the costmap is next updated
         goal = robot.send(FAR)
@@ -96,6 +97,8 @@ class TestStockExtras(stock.OnTheStockBringup):
         assert 0.08 < robot.speed_mps() < 1.05 * 0.3 * TOP_MPS
         robot.until(lambda: robot.position[0] > -0.5)
         assert 0.3 < robot.speed_mps(over_s=1.0) < 1.05 * TOP_MPS
+        mask.data = array.array("b", bytes(cells.size))  # or the zone would slow the next test too
+        masks.publish(mask)
         assert robot.ending(goal)[0] == SUCCEEDED
 
     def test_the_route_servers_limit_holds_until_it_lifts_it(self):

@@ -23,6 +23,8 @@ import yaml
 from ament_index_python import get_package_share_directory
 from launch_ros.actions import Node
 from lifecycle_msgs.srv import GetState
+from nav2_msgs.msg import Costmap
+from nav2_msgs.srv import ClearCostmapAroundRobot
 from rcl_interfaces.msg import Log
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import LaserScan
@@ -164,6 +166,16 @@ def wait_for_nav2(robot):
     robot.until(lambda: robot.status and len(robot.status.position))
 
 
+def clear_costmaps(robot):
+    """A scan taken as the robot is put back marks walls where there are none, even in its lane."""
+    for name in ("local_costmap", "global_costmap"):
+        robot.call(ClearCostmapAroundRobot, f"{name}/clear_around_{name}", reset_distance=20.0)
+    maps = []
+    updates = robot.node.create_subscription(Costmap, "global_costmap/costmap_raw", maps.append, 1)
+    robot.until(lambda: len(maps) >= 2)  # the first may have been made before
+    robot.node.destroy_subscription(updates)
+
+
 class OnTheStockBringup(unittest.TestCase):
     namespace = ""
 
@@ -175,3 +187,4 @@ class OnTheStockBringup(unittest.TestCase):
             robot.place()  # Nav2 does not come up before the robot has a position
         wait_for_nav2(robot)
         robot.start_afresh()
+        clear_costmaps(robot)
