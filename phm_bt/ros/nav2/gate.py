@@ -30,6 +30,7 @@ from phm_bt.tree.queue import Outcome
 __all__ = ["REFUSED", "GoalGate"]
 
 _QUIET_S = 0.5  # Nav2's own feedback usually comes sooner
+_PATH_SLACK_M = 0.5  # Nav2's stock planners may end a path this far from its goal
 # How long a goal waits behind a gate that is shut. Unknown health may be a node that restarts.
 _SHUT_S, _UNKNOWN_S = 1.5, 10.0
 _REMEMBERED = 100
@@ -228,14 +229,16 @@ class GoalGate:
             feedback.number_of_poses_remaining = len(goal.errand.poses_left)
         if heard is not None:
             feedback.number_of_recoveries = heard.number_of_recoveries
-        # Nav2 gives 0 until it has a path, which a script would take for being there.
-        if heard is not None and heard.distance_remaining:
+        places = [each.position for each in (pose, *goal.errand.poses_left)] if pose else []
+        # Until it has a path, Nav2 gives 0 or what is left of the last goal's path. A script would
+        # take either for being there.
+        least_m = math.dist(places[0], places[-1]) - _PATH_SLACK_M if places else 0.0
+        if heard is not None and heard.distance_remaining > max(least_m, 0.0):
             feedback.current_pose = heard.current_pose
             feedback.distance_remaining = heard.distance_remaining
             feedback.estimated_time_remaining = heard.estimated_time_remaining
         elif pose is not None:
             feedback.current_pose = pose_to_msg(pose, self._locator.map_frame)
             feedback.current_pose.header.stamp = self._node.get_clock().now().to_msg()
-            places = [each.position for each in (pose, *goal.errand.poses_left)]
             feedback.distance_remaining = math.fsum(map(math.dist, places, places[1:]))
         return feedback
