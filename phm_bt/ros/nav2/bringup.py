@@ -8,7 +8,7 @@ from __future__ import annotations
 import threading
 import time
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from lifecycle_msgs.msg import State, Transition
@@ -22,6 +22,7 @@ from phm_bt.ros.nodes import parameter, running
 _TRIES = 3
 _ANSWER_S, _REST_S = 2.0, 0.5
 _ACTIVE = State.PRIMARY_STATE_ACTIVE
+_SILENT = State(label="not answering")
 # As the manager does, it configures every server before it activates any.
 _STEPS = {
     State.PRIMARY_STATE_UNCONFIGURED: (Transition.TRANSITION_CONFIGURE, "configure"),
@@ -45,7 +46,7 @@ class BringupWatch:
     def run(self, timeout_s: float, stopping: threading.Event) -> None:
         """Returns when every server is active, and raises PhmError if that cannot be."""
         begun_s = changed_s = time.monotonic()
-        known: Mapping[str, Any] = {}
+        known: dict[str, int] = {}
         has_taken_over = False
         while not stopping.is_set():
             states = {name: self._state(name) for name in self._getters}
@@ -55,8 +56,10 @@ class BringupWatch:
             if time.monotonic() - begun_s >= timeout_s:
                 what = ", ".join(f"{name} is {state.label}" for name, state in late.items())
                 raise PhmError(f"Nav2 did not come up within {timeout_s:g} s: {what}")
-            if states != known:
-                known, changed_s = states, time.monotonic()
+            # A lost reply is no change of state, and must not put off the takeover.
+            heard = known | {name: each.id for name, each in states.items() if each is not _SILENT}
+            if heard != known:
+                known, changed_s = heard, time.monotonic()
             is_stalled = has_taken_over or time.monotonic() - changed_s >= self._stall_s
             if is_stalled and all(state.id in _STEPS for state in late.values()):
                 has_taken_over = True
@@ -67,7 +70,7 @@ class BringupWatch:
 
     def _state(self, name: str) -> Any:
         reply = self._call(self._getters[name], GetState.Request(), _ANSWER_S)
-        return State(label="not answering") if reply is None else reply.current_state
+        return _SILENT if reply is None else reply.current_state
 
     def _change(self, name: str, transition: int, verb: str) -> bool:
         """Whether it is known to have worked. After a lost reply, the next state tells."""
@@ -83,8 +86,10 @@ class BringupWatch:
     def _call(self, client: Any, request: Any, timeout_s: float) -> Any:
         if not client.service_is_ready():
             return None
-        call = client.call_async(request)
-        self._executor.spin_until_future_complete(call, timeout_s)
+        call, deadline_s = client.call_async(request), time.monotonic() + timeout_s
+        # rclpy's spin_until_future_complete leaves tasks behind, and is slower with each call.
+        while not call.done() and (left_s := deadline_s - time.monotonic()) > 0:
+            self._executor.spin_once(left_s)
         client.remove_pending_request(call)
         return call.result()
 

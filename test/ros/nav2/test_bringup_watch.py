@@ -1,6 +1,7 @@
 """bringup_watch, against rclpy's own lifecycle nodes that no manager brings up."""
 
 # ruff: noqa: E402
+import itertools
 import threading
 
 import pytest
@@ -9,6 +10,7 @@ from support.ros import require_ros
 require_ros()
 
 import rclpy
+from lifecycle_msgs.srv import GetState
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
 
@@ -32,6 +34,16 @@ class Server(LifecycleNode):
         return TransitionCallbackReturn.SUCCESS if is_well else TransitionCallbackReturn.FAILURE
 
 
+class LossyServer(Server):
+    """Every second answer about its state is lost."""
+
+    def __init__(self, *arguments):
+        super().__init__(*arguments)
+        service = next(each for each in self.services if each.srv_type is GetState)
+        send, arrives = service.send_response, itertools.cycle([True, False])
+        service.send_response = lambda *reply: next(arrives) and send(*reply)
+
+
 @pytest.fixture
 def watch():
     """Takes how often each server fails to activate, and gives the transitions that were tried."""
@@ -39,9 +51,9 @@ def watch():
     context.init(args=[])
     executor = SingleThreadedExecutor(context=context)
 
-    def run(timeout_s=60.0, absent=(), **failures):
+    def run(timeout_s=60.0, absent=(), kind=Server, **failures):
         steps = []
-        nodes.extend(Server(name, context, steps, count) for name, count in failures.items())
+        nodes.extend(kind(name, context, steps, count) for name, count in failures.items())
         nodes.append(rclpy.create_node("watch", context=context))
         for node in nodes:
             executor.add_node(node)
@@ -59,6 +71,10 @@ def watch():
 def test_a_dropped_bringup_is_finished_in_order_and_a_failure_is_tried_again(watch):
     steps = ["configure a", "configure b", "activate a", "activate a", "activate b"]
     assert watch(a=1, b=0) == steps
+
+
+def test_lost_replies_do_not_put_off_the_takeover(watch):
+    assert watch(kind=LossyServer, a=0) == ["configure a", "activate a"]
 
 
 def test_a_server_that_keeps_failing_is_named(watch):
