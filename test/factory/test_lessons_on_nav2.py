@@ -68,7 +68,7 @@ def test_your_own_robot(tmp_path):
     drivers = "ros2", "run", "nav2_loopback_sim", "loopback_simulator", "--ros-args"
     start, send = nav2_steps(OWN_ROBOT)
     with launched(start, tmp_path) as (robot, _), stock.watching("map_server amcl"):
-        robot.until(lambda: stock.is_active(robot, "map_server"))
+        stock.wait_until_active(robot, "map_server")
         with process(*drivers, "--params-file", file):
             with stock.laser_seeing(robot):
                 robot.place((0.7, 1.5))

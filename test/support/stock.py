@@ -126,8 +126,13 @@ def watching(servers=SERVERS):
     )
 
 
-def is_active(robot, server):
-    return robot.call(GetState, f"{server}/get_state").current_state.label == "active"
+def wait_until_active(robot, server):
+    """Asks seldom: a flood of replies pushes the lifecycle manager's own out of its queue."""
+
+    def is_active():
+        return robot.call(GetState, f"{server}/get_state").current_state.label == "active"
+
+    robot.until(lambda: is_active() or robot.pause(0.5))
 
 
 @contextlib.contextmanager
@@ -162,7 +167,7 @@ def laser_seeing(robot):
 
 
 def wait_for_nav2(robot):
-    robot.until(lambda: is_active(robot, SERVERS.split()[-1]))
+    wait_until_active(robot, SERVERS.split()[-1])
     robot.until(lambda: robot.status and len(robot.status.position))
 
 
