@@ -1,5 +1,6 @@
 """Asks for Nav2, which only a sourced ROS install has."""
 
+import functools
 import importlib.util
 import os
 from pathlib import Path
@@ -12,7 +13,10 @@ LOOPBACK = (
     *("nav2_map_server", "nav2_planner", "nav2_controller", "nav2_behaviors"),
     *("nav2_navfn_planner", "nav2_regulated_pure_pursuit_controller"),
 )
-DDS_SETTINGS = Path(__file__).parents[2] / "launch" / "fast_dds.xml"
+_PROFILES = ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE")
+_FOR_ROBOTS = dict.fromkeys(_PROFILES, str(Path(__file__).parents[2] / "launch" / "fast_dds.xml"))
+#: The environment of a node that comes and goes. By shared memory it may never hear some others.
+BY_UDP = dict.fromkeys(_PROFILES, str(Path(__file__).with_name("fast_dds_udp.xml")))
 
 
 def require_nav2(*packages):
@@ -28,6 +32,20 @@ def require_nav2(*packages):
         if os.environ.get("PHM_BT_REQUIRE_NAV2"):
             pytest.fail(reason, pytrace=False)
         pytest.skip(reason, allow_module_level=True)
-    for name in ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE"):
-        os.environ.setdefault(name, str(DDS_SETTINGS))
     require_ros()
+    _set_up_dds()
+
+
+@functools.cache
+def _set_up_dds():
+    """This process receives by UDP. The robots that it starts keep their shared memory."""
+    import rclpy
+
+    if any(name in os.environ for name in _PROFILES):
+        return
+    os.environ.update(BY_UDP)
+    context = rclpy.Context()
+    context.init(args=[])
+    rclpy.create_node("first", context=context).destroy_node()  # Fast DDS reads its file only now
+    context.shutdown()
+    os.environ.update(_FOR_ROBOTS)
