@@ -35,7 +35,8 @@ SCRIPTED = Path(__file__).parents[1] / "ros" / "nav2" / "scripted"
 # Along a lane between the pillars of Nav2's tb3_sandbox map.
 START, NEAR, MIDDLE, FAR = ((x, -0.55) for x in (-2.0, -1.2, -0.4, 1.6))
 STEP_S = 0.02  # of the loopback simulator in the stock bringup, and of the scripted base
-PATIENCE_S = float(os.environ.get("PHM_BT_PATIENCE_S", "120"))
+# On two slow cores the simulator's laser leaves it time for 4 of its 50 steps a second.
+PATIENCE_S = float(os.environ.get("PHM_BT_PATIENCE_S", "480"))
 
 
 class Bystander:

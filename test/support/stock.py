@@ -47,7 +47,7 @@ LOOSENED = {
     "wait_for_service_timeout": 30000,
     "costmap_update_timeout": 5.0,
     "source_timeout": 5.0,
-    "movement_time_allowance": 60.0,  # the simulator skips steps while it traces its laser's rays
+    "movement_time_allowance": 240.0,  # the simulator skips steps while it traces its laser's rays
     "transform_tolerance": 1.0,
     "batch_size": 500,
     "base_shift_correction": False,
