@@ -1,7 +1,6 @@
 """An unchanged BasicNavigator script is gated by remapping alone."""
 
 import math
-import os
 import subprocess
 import sys
 import tempfile
@@ -9,7 +8,6 @@ from pathlib import Path
 
 import pytest
 from support import factory
-from support.nav2 import BY_UDP
 
 SCRIPT = Path(__file__).parents[1] / "ros" / "nav2" / "yard" / "script.py"
 
@@ -36,7 +34,7 @@ class TestGatedScript(factory.Watcher):
             name = f"navigate_to_pose/_action/{part}"
             command += ["-r", f"{name}:=health/{name}"]
         with tempfile.TemporaryFile("w+") as output:
-            script = subprocess.Popen(command, env={**os.environ, **BY_UDP}, stdout=output)
+            script = subprocess.Popen(command, stdout=output)
             self.addCleanup(script.kill)
             self.until(lambda: script.poll() is not None)
             output.seek(0)

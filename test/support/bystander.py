@@ -23,7 +23,6 @@ from phm_bt_interfaces import msg, srv
 from rclpy.action import ActionClient
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.time import Time
-from support.nav2 import BY_UDP
 from support.yard import process
 from tf2_msgs.msg import TFMessage
 
@@ -186,7 +185,7 @@ class Bystander:
         command = [sys.executable, SCRIPTED / "commander.py", call]
         command += [f"{x},{y}" for x, y in points]
         command += ["--ros-args", "-r", f"__ns:={self.node.get_namespace()}"]
-        with process(*command, env=BY_UDP, stdout=subprocess.PIPE, text=True) as script:
+        with process(*command, stdout=subprocess.PIPE, text=True) as script:
             self.until(lambda: script.poll() is not None)
             return script.stdout.read().strip().rpartition("\n")[2]  # Fast DDS logs there too
 

@@ -1,8 +1,8 @@
 """Asks for Nav2, which only a sourced ROS install has."""
 
-import functools
 import importlib.util
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -14,9 +14,8 @@ LOOPBACK = (
     *("nav2_navfn_planner", "nav2_regulated_pure_pursuit_controller"),
 )
 _PROFILES = ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE")
-_FOR_ROBOTS = dict.fromkeys(_PROFILES, str(Path(__file__).parents[2] / "launch" / "fast_dds.xml"))
-#: The environment of a node that comes and goes. By shared memory it may never hear some others.
-BY_UDP = dict.fromkeys(_PROFILES, str(Path(__file__).with_name("fast_dds_udp.xml")))
+# By shared memory, a process that has just started may never hear some others.
+_BY_UDP = Path(__file__).with_name("fast_dds_udp.xml")
 
 
 def require_nav2(*packages):
@@ -33,19 +32,7 @@ def require_nav2(*packages):
             pytest.fail(reason, pytrace=False)
         pytest.skip(reason, allow_module_level=True)
     require_ros()
-    _set_up_dds()
-
-
-@functools.cache
-def _set_up_dds():
-    """This process receives by UDP. The robots that it starts keep their shared memory."""
-    import rclpy
-
-    if any(name in os.environ for name in _PROFILES):
-        return
-    os.environ.update(BY_UDP)
-    context = rclpy.Context()
-    context.init(args=[])
-    rclpy.create_node("first", context=context).destroy_node()  # Fast DDS reads its file only now
-    context.shutdown()
-    os.environ.update(_FOR_ROBOTS)
+    if not any(name in os.environ for name in _PROFILES):
+        os.environ.update(dict.fromkeys(_PROFILES, str(_BY_UDP)))
+    # A background job hands an ignored SIGINT on, so its launches could only be killed.
+    signal.signal(signal.SIGINT, signal.default_int_handler)

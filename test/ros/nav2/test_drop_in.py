@@ -2,13 +2,12 @@
 
 # ruff: noqa: E402
 import math
-import os
 import subprocess
 import sys
 import time
 
 import pytest
-from support.nav2 import BY_UDP, LOOPBACK, require_nav2
+from support.nav2 import LOOPBACK, require_nav2
 
 require_nav2(*LOOPBACK)
 
@@ -44,8 +43,7 @@ def seen(stack):
 
 def script(point):
     command = [sys.executable, YARD / "script.py", *map(str, point), "--ros-args", *REMAPS]
-    env = {**os.environ, **BY_UDP}
-    done = subprocess.run(command, env=env, capture_output=True, text=True, timeout=90, check=True)
+    done = subprocess.run(command, capture_output=True, text=True, timeout=90, check=True)
     return done.stdout.splitlines()
 
 
