@@ -138,7 +138,7 @@ class Faults:
             kill(robot, "reliability_server")
             robot.pause(2.0)
             robot.health = None
-            robot.until(lambda: robot.health)
+            robot.creep_until_heard()
             goal = robot.send(FAR)
             robot.until(lambda: GoalStatus.STATUS_EXECUTING in robot.drives.values())
             assert robot.speed_mps() < 0.07  # the zone has not spoken again

@@ -16,7 +16,7 @@ from pathlib import Path
 import rclpy
 from action_msgs.msg import GoalStatusArray
 from diagnostic_msgs.msg import DiagnosticArray
-from geometry_msgs.msg import PoseWithCovarianceStamped
+from geometry_msgs.msg import PoseWithCovarianceStamped, Twist, Vector3
 from nav2_msgs.action import NavigateThroughPoses, NavigateToPose
 from nav2_msgs.msg import SpeedLimit
 from phm_bt_interfaces import msg, srv
@@ -134,6 +134,21 @@ class Bystander:
         self.drives.clear()
         self.decisions.clear()
         del self.track[:-1]
+
+    def creep_until_heard(self):
+        """A new server may meet the odometry seconds after it first answers, and a standing robot
+        sends none. A goal in between would rightly be stopped, as the speed is unknown."""
+        with self.writer(Twist, "cmd_vel") as wheels:
+
+            def is_heard():
+                wheels.publish(Twist(linear=Vector3(x=0.004)))
+                self.pause(0.1)
+                health = self.health
+                return health and health.input_value[health.input_name.index("speed")] > 0.0
+
+            self.until(is_heard)
+            wheels.publish(Twist())
+            self.pause(0.3)
 
     def fail(self, part):
         self.call(srv.ReportFailure, "reliability_server/report_failure", part=part)
