@@ -12,6 +12,11 @@ from pathlib import Path
 import numpy as np
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "test"))
+# By shared memory, as on a robot. The launch tests would choose UDP.
+os.environ.setdefault(
+    "FASTRTPS_DEFAULT_PROFILES_FILE",
+    str(Path(__file__).resolve().parents[1] / "launch/fast_dds.xml"),
+)
 
 from support import stock  # isort: skip (first, since it sets ROS up)
 from geometry_msgs.msg import Twist
