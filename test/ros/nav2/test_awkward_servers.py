@@ -2,6 +2,7 @@
 
 # ruff: noqa: E402
 import contextlib
+import functools
 import itertools
 import re
 import subprocess
@@ -38,6 +39,15 @@ from phm_bt.ros.nodes import steady_timer
 from phm_bt.tree.interfaces import DriveState, Stop, Task
 
 ON_THE_SPOT = np.array([BASE, BASE])
+# The real program, with longer to find the tree: it allows 2 s, and DDS can take 3 s.
+WATCHER = """
+from py_trees_ros import utilities
+from py_trees_ros.programs.{}_watcher import main
+
+find = utilities.find_service
+utilities.find_service = lambda timeout, **what: find(timeout=30.0, **what)
+main()
+"""
 
 
 class Robot(Observer):
@@ -258,14 +268,8 @@ def test_the_watchers_of_py_trees_ros_follow_the_tree_through_a_reload(service, 
             ("tree", "NextTask.*waiting"),
             ("blackboard", "speed_limit_mps.*inf"),
         ):
-            for _ in range(12):  # a watcher gives discovery 2 s, which DDS often misses
-                watcher = stack.enter_context(process(f"py-trees-{name}-watcher", stdout=out))
-                end_s = time.monotonic() + 15.0
-                while not shows(pattern) and watcher.poll() is None and time.monotonic() < end_s:
-                    tree.spin()
-                if shows(pattern):
-                    break
-            assert shows(pattern)
+            stack.enter_context(process(sys.executable, "-c", WATCHER.format(name), stdout=out))
+            tree.until(functools.partial(shows, pattern))
         robot.send(FAR, spin=tree.spin)
         tree.until(lambda: shows(r"(?<!mission)/task.*goal-1"))
         tree.until(lambda: shows("FollowRoute.*(about to set off|driving to)"))
