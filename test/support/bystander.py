@@ -74,7 +74,7 @@ class Bystander:
     def until(self, condition):
         deadline_s = time.monotonic() + PATIENCE_S
         while not (value := condition()):
-            assert time.monotonic() < deadline_s, (self.drives, self.reasons, self.diagnostics)
+            assert time.monotonic() < deadline_s, self._heard()
             self._executor.spin_once(timeout_sec=0.02)
         return value
 
@@ -229,6 +229,17 @@ class Bystander:
             finally:
                 limit(0.0)
                 self.pause(0.3)
+
+    def _heard(self):
+        """The last three tell a tree that is silent from one that DDS has not found."""
+        return {
+            "drives": self.drives,
+            "reasons": self.reasons,
+            "diagnostics": self.diagnostics,
+            "tree_position": self.status and list(self.status.position),
+            "tree_publishers": self.node.count_publishers("tree_status"),
+            "nodes": sorted(self.node.get_node_names()),
+        }
 
     def _hear_tf(self, message):
         for each in message.transforms:
