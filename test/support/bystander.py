@@ -66,6 +66,8 @@ class Bystander:
         self._placer = node.create_publisher(PoseWithCovarianceStamped, "initialpose", 1)
 
     def close(self):
+        # After a goal the executor holds on to the node, and so to one of the 32 discovery ports.
+        self._executor.shutdown(timeout_sec=5.0)
         for client in self._clients.values():
             client.destroy()
         self.node.destroy_node()
