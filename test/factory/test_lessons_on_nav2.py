@@ -43,7 +43,7 @@ def launched(command, folder):
             stderr=out,
         ),
         stock.watching(),
-        contextlib.closing(Bystander()) as robot,
+        Bystander() as robot,
     ):
         yield robot, log
 

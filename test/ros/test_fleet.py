@@ -10,11 +10,10 @@ from support.ros import require_ros
 
 require_ros()
 
-import rclpy  # noqa: E402
 from phm_bt_interfaces.action import RunTask  # noqa: E402
 from phm_bt_interfaces.msg import TreeStatus  # noqa: E402
 from rclpy.action import ActionClient  # noqa: E402
-from rclpy.executors import SingleThreadedExecutor  # noqa: E402
+from support.contexts import add_node, own_executor  # noqa: E402
 
 from phm_bt.ros.demo import node_process, server_parameters  # noqa: E402
 from phm_bt.ros.tree_messages import task_to_msg  # noqa: E402
@@ -27,13 +26,8 @@ AGES_H = {"new": 0, "used": 1200, "worn": 2400}
 class Plant:
     def __init__(self, stack, folder):
         self.trees, self.servers, self.status = {}, {}, {}
-        context = rclpy.Context()
-        context.init()
-        stack.callback(context.shutdown)
-        node = rclpy.create_node("plant", namespace="fleet", context=context)
-        stack.callback(node.destroy_node)
-        self.executor = SingleThreadedExecutor(context=context)
-        self.executor.add_node(node)
+        self.executor = stack.enter_context(own_executor())
+        node = add_node(self.executor, "plant", namespace="fleet")
         for name, age_h in AGES_H.items():
             path, ages = folder / f"{name}.yaml", {"bearing_left": age_h, "bearing_right": age_h}
             path.write_text(json.dumps({"format": 1, "orders": [], "start": {"age_h": ages}}))

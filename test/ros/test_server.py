@@ -143,7 +143,6 @@ def test_a_long_plan_holds_up_neither_readings_nor_queries(tmp_path, monkeypatch
         node = Node(
             "reliability_server", context=station.node.context, parameter_overrides=settings
         )
-        station.callback(node.destroy_node)
         station.callback(ReliabilityServer(node).close)
         station.callback(may_go_on.set)
         station.executor.add_node(node)

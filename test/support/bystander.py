@@ -13,7 +13,6 @@ import tempfile
 import time
 from pathlib import Path
 
-import rclpy
 from action_msgs.msg import GoalStatusArray
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseWithCovarianceStamped, Twist, Vector3
@@ -21,8 +20,8 @@ from nav2_msgs.action import NavigateThroughPoses, NavigateToPose
 from nav2_msgs.msg import SpeedLimit
 from phm_bt_interfaces import msg, srv
 from rclpy.action import ActionClient
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.time import Time
+from support.contexts import add_node, own_executor
 from support.yard import process
 from tf2_msgs.msg import TFMessage
 
@@ -38,17 +37,13 @@ STEP_S = 0.02  # of the loopback simulator in the stock bringup, and of the scri
 PATIENCE_S = float(os.environ.get("PHM_BT_PATIENCE_S", "480"))
 
 
-class Bystander:
+class Bystander(contextlib.ExitStack):
     """`track` holds a time and a position, and `drives` the state of each of Nav2's own goals."""
 
     def __init__(self, namespace=""):
-        self._context = rclpy.Context()
-        self._context.init(args=[])
-        self.node = node = rclpy.create_node(
-            "bystander", namespace=namespace, context=self._context
-        )
-        self._executor = SingleThreadedExecutor(context=self._context)
-        self._executor.add_node(node)
+        super().__init__()
+        self._executor = self.enter_context(own_executor())
+        self.node = node = add_node(self._executor, "bystander", namespace=namespace)
         self.track, self.decisions, self.diagnostics, self.drives = [], [], {}, {}
         self.health = self.status = None
         self._made_s = time.time()
@@ -64,14 +59,6 @@ class Bystander:
             topic = f"ungated/{name}/_action/status"
             node.create_subscription(GoalStatusArray, topic, self._hear_drives, RECORDS)
         self._placer = node.create_publisher(PoseWithCovarianceStamped, "initialpose", 1)
-
-    def close(self):
-        # After a goal the executor holds on to the node, and so to one of the 32 discovery ports.
-        self._executor.shutdown(timeout_sec=5.0)
-        for client in self._clients.values():
-            client.destroy()
-        self.node.destroy_node()
-        self._context.shutdown()
 
     def until(self, condition):
         deadline_s = time.monotonic() + PATIENCE_S
@@ -308,7 +295,7 @@ def gated(launch=SCRIPTED / "bringup.launch.py", **arguments):
         env = {"ROS_HOME": home, "PHM_BT_RUN": home}
         with (
             process("ros2", "launch", "-n", "phm_bt", "gated.launch.py", *words, env=env),
-            contextlib.closing(Bystander(arguments.get("namespace", ""))) as robot,
+            Bystander(arguments.get("namespace", "")) as robot,
         ):
             robot.mark = home
             yield robot

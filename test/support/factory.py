@@ -23,12 +23,11 @@ require_nav2(*LOOPBACK, "launch_testing", *["ros_gz_bridge"] * (SIMULATOR == "ga
 
 import launch
 import launch_testing
-import rclpy
 from ament_index_python import get_package_share_directory
 from nav_msgs.msg import Odometry
 from phm_bt_interfaces.msg import Decision, TreeStatus
-from rclpy.executors import SingleThreadedExecutor
 from shapely import LineString, Polygon
+from support.contexts import add_node, own_executor
 
 from phm_bt import shipped
 from phm_bt.ros.nodes import RECORDS
@@ -87,13 +86,10 @@ class Watcher(unittest.TestCase):
     """`track` holds the simulator's own time, x and y. Every scenario starts at the base."""
 
     def setUp(self):
-        context = rclpy.Context()
-        context.init()
-        self.addCleanup(context.shutdown)
-        self.node = rclpy.create_node("watcher", namespace=NAMESPACE, context=context)
-        self.addCleanup(self.node.destroy_node)
-        self.executor = SingleThreadedExecutor(context=context)
-        self.executor.add_node(self.node)
+        stack = contextlib.ExitStack()
+        self.addCleanup(stack.close)
+        self.executor = stack.enter_context(own_executor())
+        self.node = add_node(self.executor, "watcher", namespace=NAMESPACE)
         self.track, self.decisions, self.statuses = [], [], []
         self.node.create_subscription(Odometry, "truth", self._moved, 100)
         self.node.create_subscription(Decision, "decisions", self.decisions.append, RECORDS)

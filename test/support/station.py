@@ -10,10 +10,9 @@ from support.ros import require_ros
 
 require_ros()
 
-import rclpy
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
+from support.contexts import add_node, own_executor
 
 from phm_bt.health.loader import load_model
 from phm_bt.health.reports import HealthQuery
@@ -39,13 +38,8 @@ class Station(contextlib.ExitStack):
         self.model, self._has_sensors = str(model), sensors
         self.remaps = ["-r", f"__ns:=/{namespace}"]
         self.remaps += ["-r", "/clock:=clock", "-r", "/diagnostics:=diagnostics"]
-        context = rclpy.Context()
-        context.init(args=["--ros-args", *self.remaps])
-        self.callback(context.shutdown)
-        self.node = rclpy.create_node("station", context=context)
-        self.callback(self.node.destroy_node)
-        self.executor = SingleThreadedExecutor(context=context)
-        self.executor.add_node(self.node)
+        self.executor = self.enter_context(own_executor(*self.remaps))
+        self.node = add_node(self.executor, "station")
         self.connect()
 
     def connect(self):

@@ -25,6 +25,7 @@ from phm_bt_interfaces import msg
 from rclpy.action import ActionClient
 from rclpy.executors import SingleThreadedExecutor
 from sensor_msgs.msg import Temperature
+from support.contexts import add_node, own_executor
 from tf2_msgs.msg import TFMessage
 
 from phm_bt.ros.nav2.commander import ActionNode, pose_to_msg
@@ -83,25 +84,21 @@ def process(*command, **options):
 def spinning(name):
     """A node with a context and a thread of its own."""
     _drop_old_participants()
-    context = rclpy.Context()
-    context.init(args=[])
-    node = ActionNode(name, context=context, start_parameter_services=False)
-    executor, done = SingleThreadedExecutor(context=context), threading.Event()
-    executor.add_node(node)
+    done = threading.Event()
 
     def spin():
         while not done.is_set():
             executor.spin_once(timeout_sec=0.05)
 
-    thread = threading.Thread(target=spin, daemon=True)
-    thread.start()
-    try:
-        yield node
-    finally:
-        done.set()
-        thread.join(10.0)
-        node.destroy_node()
-        context.shutdown()
+    with own_executor() as executor:
+        node = add_node(executor, name, start_parameter_services=False)
+        thread = threading.Thread(target=spin, daemon=True)
+        thread.start()
+        try:
+            yield node
+        finally:
+            done.set()
+            thread.join(10.0)
 
 
 class Observer:
@@ -287,6 +284,7 @@ def tree_here(**parameters):
             yield tree
         finally:
             tree.close(tree.executor)
+            tree.executor.shutdown(timeout_sec=5.0)
             tree.node.destroy_node()
     finally:
         rclpy.shutdown()

@@ -9,10 +9,9 @@ from support.ros import require_ros
 
 require_ros()
 
-import rclpy
 from lifecycle_msgs.srv import GetState
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
+from support.contexts import add_node, own_executor
 
 from phm_bt.errors import PhmError
 from phm_bt.ros.nav2.bringup import BringupWatch
@@ -47,25 +46,17 @@ class LossyServer(Server):
 @pytest.fixture
 def watch():
     """Takes how often each server fails to activate, and gives the transitions that were tried."""
-    context, nodes = rclpy.Context(), []
-    context.init(args=[])
-    executor = SingleThreadedExecutor(context=context)
 
     def run(timeout_s=60.0, absent=(), kind=Server, **failures):
         steps = []
-        nodes.extend(kind(name, context, steps, count) for name, count in failures.items())
-        nodes.append(rclpy.create_node("watch", context=context))
-        for node in nodes:
-            executor.add_node(node)
-        BringupWatch(nodes[-1], executor, [*failures, *absent], 1.0).run(
-            timeout_s, threading.Event()
-        )
+        for name, count in failures.items():
+            executor.add_node(kind(name, executor.context, steps, count))
+        node = add_node(executor, "watch")
+        BringupWatch(node, executor, [*failures, *absent], 1.0).run(timeout_s, threading.Event())
         return steps
 
-    yield run
-    for node in nodes:
-        node.destroy_node()
-    context.shutdown()
+    with own_executor() as executor:
+        yield run
 
 
 def test_a_dropped_bringup_is_finished_in_order_and_a_failure_is_tried_again(watch):

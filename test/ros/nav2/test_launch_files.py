@@ -1,7 +1,6 @@
 """What our launch files do to the files around them, and with bad input."""
 
 # ruff: noqa: E402
-import contextlib
 import subprocess
 
 import pytest
@@ -76,7 +75,7 @@ def test_bad_input_ends_the_launch_and_says_why(word, cause):
 
 def test_beside_an_open_nav2_the_gate_works_for_those_who_opt_in_and_raises_an_error(tmp_path):
     file = launch_file(tmp_path, f'{GATE}<include file="{BRINGUP}"/>')
-    with process("ros2", "launch", "-n", file), contextlib.closing(Bystander()) as robot:
+    with process("ros2", "launch", "-n", file), Bystander() as robot:
         robot.start_afresh()
         robot.until(lambda: "navigate_through_poses" in robot.diagnosis("gate")[1])
         level, text = robot.diagnosis("gate")
