@@ -121,7 +121,9 @@ class Observer:
         self._odometry = node.create_publisher(Odometry, "wheel_odom", 1)
         self._motor = node.create_publisher(Temperature, "motor_temperature", 1)
         self._placer = node.create_publisher(PoseWithCovarianceStamped, "initialpose", 1)
-        self._gate = ActionClient(node, NavigateToPose, "health/navigate_to_pose")
+        self._gate = self._on_its_thread(
+            lambda: ActionClient(node, NavigateToPose, "health/navigate_to_pose"), _rest
+        )
         node.create_timer(0.2, self._sense)
 
     @property
@@ -198,7 +200,7 @@ class Observer:
         return handle
 
     def _on_its_thread(self, call, spin):
-        """From another thread, rclpy may take a reply before it has noted the request."""
+        """From another thread, rclpy may use a half-made client, or take a reply too early."""
         results = []
         self.node.executor.create_task(lambda: results.append(call()))
         return wait(lambda: results, spin)[0]
