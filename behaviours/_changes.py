@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from phm_bt.health.reports import Forecast
+from phm_bt.mission.job import Job
+from phm_bt.mission.mission import Mission
+from phm_bt.mission.route import Route
 from phm_bt.routing.queries import Option
 from phm_bt.tree.decisions import Action
-from phm_bt.tree.job import Job
-from phm_bt.tree.mission import Mission
-from phm_bt.tree.route import Route
 
 from ._evidence import blame, chance, compared, duration, over_limit, signal_note, weighed
 

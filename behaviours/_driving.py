@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from phm_bt.mission.mission import Mission
+from phm_bt.mission.route import Route
 from phm_bt.routing.queries import Point
 from phm_bt.tree.interfaces import Drive, DriveState
-from phm_bt.tree.mission import Mission
-from phm_bt.tree.route import Route
 
 
 class Driving:

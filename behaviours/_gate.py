@@ -12,10 +12,10 @@ from py_trees.common import Status
 
 from phm_bt.errors import InputError
 from phm_bt.health.reports import HealthQuery, HealthReport
+from phm_bt.mission.causes import Cause, Cure
+from phm_bt.mission.mission import COMMON_QUERY
 from phm_bt.tree import ports
-from phm_bt.tree.causes import Cause, Cure
 from phm_bt.tree.decisions import Check
-from phm_bt.tree.mission import COMMON_QUERY
 from phm_bt.tree.node import FAILURE, RUNNING, SUCCESS, Condition
 from phm_bt.tree.replies import Feed
 

@@ -13,11 +13,11 @@ from py_trees.common import Status
 
 from phm_bt.errors import PhmError
 from phm_bt.health.reports import Forecast, Prices
+from phm_bt.mission.job import Job, Shortfall
+from phm_bt.mission.route import Route
 from phm_bt.routing.queries import Option, Plan, choose
-from phm_bt.tree.job import Job, Shortfall
 from phm_bt.tree.node import FAILURE, RUNNING, SUCCESS, Action
 from phm_bt.tree.replies import Reply
-from phm_bt.tree.route import Route
 
 from ._changes import Choice, switch_to
 from ._evidence import chance

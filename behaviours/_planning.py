@@ -12,15 +12,15 @@ from py_trees.common import Status
 from phm_bt.errors import InputError, PhmError
 from phm_bt.health.reports import Prices
 from phm_bt.maintenance.reports import DueQuery, DueReport
+from phm_bt.mission.gates import FULL_CHARGE
+from phm_bt.mission.job import Job
+from phm_bt.mission.mission import Mission
+from phm_bt.mission.route import Route
 from phm_bt.routing.queries import PlanRequest, Point, RouteError, RouteFault
 from phm_bt.tree import ports
 from phm_bt.tree.interfaces import Health
-from phm_bt.tree.job import Job
-from phm_bt.tree.mission import Mission
-from phm_bt.tree.mission.gates import FULL_CHARGE
 from phm_bt.tree.node import FAILURE, RUNNING, SUCCESS, Node
 from phm_bt.tree.replies import NoAnswer, Reply
-from phm_bt.tree.route import Route
 
 _ROBOTS_FAULTS = (RouteFault.START_BLOCKED, RouteFault.START_OFF_MAP)
 

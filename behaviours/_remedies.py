@@ -9,10 +9,10 @@ from typing import NamedTuple, TypeVar
 from phm_bt.errors import PhmError
 from phm_bt.health.reports import HealthReport
 from phm_bt.maintenance.reports import DueQuery, DueReport, Inspection
-from phm_bt.tree.causes import Cause, Cure
-from phm_bt.tree.mission import Mission
+from phm_bt.mission.causes import Cause, Cure
+from phm_bt.mission.mission import Mission
+from phm_bt.mission.requests import CrewRequest
 from phm_bt.tree.replies import Reply
-from phm_bt.tree.requests import CrewRequest
 from phm_bt.wording import sentence
 
 from ._evidence import wears_out

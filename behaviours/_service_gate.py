@@ -7,10 +7,10 @@ import abc
 from py_trees.common import Status
 
 from phm_bt.health.reports import HealthReport
+from phm_bt.mission.causes import Cause
+from phm_bt.mission.requests import CrewRequest
 from phm_bt.tree import ports
-from phm_bt.tree.causes import Cause
 from phm_bt.tree.node import FAILURE, SUCCESS, Condition
-from phm_bt.tree.requests import CrewRequest
 from phm_bt.tree.status import failed
 from phm_bt.wording import listed
 

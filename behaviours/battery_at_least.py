@@ -6,8 +6,8 @@ import math
 from py_trees.common import Status
 
 from phm_bt.health.reports import CHARGE, HealthReport
+from phm_bt.mission.causes import Cause
 from phm_bt.tree import ports
-from phm_bt.tree.causes import Cause
 from phm_bt.tree.decisions import Check
 from phm_bt.tree.node import FAILURE, SUCCESS
 

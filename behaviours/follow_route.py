@@ -2,11 +2,11 @@ from __future__ import annotations
 
 from py_trees.common import Status
 
-from phm_bt.tree.causes import Cause
+from phm_bt.mission.causes import Cause
+from phm_bt.mission.job import Job
+from phm_bt.mission.route import Route
 from phm_bt.tree.interfaces import DriveState
-from phm_bt.tree.job import Job
 from phm_bt.tree.node import FAILURE, RUNNING, SUCCESS, Action
-from phm_bt.tree.route import Route
 
 from ._driving import Driving
 from ._evidence import chance, compared, signal_note, weighed

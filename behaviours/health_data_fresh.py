@@ -5,9 +5,9 @@ import dataclasses
 from py_trees.common import Status
 
 from phm_bt.health.reports import HealthReport
+from phm_bt.mission.causes import Cause
+from phm_bt.mission.mission import COMMON_QUERY
 from phm_bt.tree import ports
-from phm_bt.tree.causes import Cause
-from phm_bt.tree.mission import COMMON_QUERY
 from phm_bt.tree.node import FAILURE, RUNNING, SUCCESS
 
 from ._evidence import missing

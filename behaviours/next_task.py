@@ -4,8 +4,8 @@ import math
 
 from py_trees.common import Status
 
+from phm_bt.mission.causes import Cause
 from phm_bt.tree import ports
-from phm_bt.tree.causes import Cause
 from phm_bt.tree.interfaces import Task
 from phm_bt.tree.node import FAILURE, RUNNING, SUCCESS, Action
 

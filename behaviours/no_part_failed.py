@@ -3,7 +3,7 @@ from __future__ import annotations
 from py_trees.common import Status
 
 from phm_bt.health.reports import HealthReport
-from phm_bt.tree.mission import COMMON_QUERY
+from phm_bt.mission.mission import COMMON_QUERY
 
 from ._gate import max_age_port, period_port
 from ._service_gate import ServiceGate, repairs

@@ -7,12 +7,12 @@ from typing import Any
 from py_trees.common import Status
 
 from phm_bt.maintenance.reports import DueQuery, DueReport, Inspection, PartDue, days_until
+from phm_bt.mission.causes import Cause
+from phm_bt.mission.mission import COMMON_QUERY
+from phm_bt.mission.requests import CrewRequest
 from phm_bt.tree import ports
-from phm_bt.tree.causes import Cause
-from phm_bt.tree.mission import COMMON_QUERY
 from phm_bt.tree.node import FAILURE, RUNNING
 from phm_bt.tree.replies import Feed
-from phm_bt.tree.requests import CrewRequest
 from phm_bt.wording import listed
 
 from ._evidence import duration

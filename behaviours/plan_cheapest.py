@@ -4,8 +4,8 @@ import math
 from typing import Any
 
 from phm_bt.health.reports import Forecast, Prices
+from phm_bt.mission.job import Job
 from phm_bt.tree import ports
-from phm_bt.tree.job import Job
 
 from ._mitigation import Mitigation
 from ._planning import handling_port, required_prices

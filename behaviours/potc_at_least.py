@@ -8,14 +8,14 @@ from py_trees.common import Status
 
 from phm_bt import wording
 from phm_bt.health.reports import CHARGE, Forecast
+from phm_bt.mission.causes import Cause
+from phm_bt.mission.job import Job
+from phm_bt.mission.route import HAZARD, Route, Scoring
 from phm_bt.routing.queries import Plan, PotcMethod
 from phm_bt.tree import ports
-from phm_bt.tree.causes import Cause
 from phm_bt.tree.decisions import Check
-from phm_bt.tree.job import Job
 from phm_bt.tree.node import RUNNING, SUCCESS
 from phm_bt.tree.replies import Feed
-from phm_bt.tree.route import HAZARD, Route, Scoring
 
 from ._evidence import over_limit
 from ._gate import Gate, Reading

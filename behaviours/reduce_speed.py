@@ -2,8 +2,8 @@ from __future__ import annotations
 
 from typing import Any
 
+from phm_bt.mission.job import Job
 from phm_bt.tree import ports
-from phm_bt.tree.job import Job
 
 from ._mitigation import Mitigation
 

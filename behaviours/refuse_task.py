@@ -5,10 +5,10 @@ import dataclasses
 from py_trees.common import Status
 
 from phm_bt.health.reports import CHARGE, Forecast
+from phm_bt.mission.causes import Cause
+from phm_bt.mission.job import Job
 from phm_bt.routing.queries import Option, choose
 from phm_bt.tree import ports
-from phm_bt.tree.causes import Cause
-from phm_bt.tree.job import Job
 from phm_bt.tree.node import FAILURE, RUNNING, SUCCESS, Action
 
 from ._evidence import chance, compared, describe, wears_out, weighed

@@ -7,15 +7,15 @@ from py_trees.common import Status
 
 from phm_bt.errors import PhmError
 from phm_bt.health.reports import Forecast
+from phm_bt.mission.causes import Cause
+from phm_bt.mission.job import Job
+from phm_bt.mission.requests import CrewRequest
+from phm_bt.mission.route import HAZARD, Route
 from phm_bt.routing.queries import Plan, Point, RouteError
 from phm_bt.tree import ports
-from phm_bt.tree.causes import Cause
 from phm_bt.tree.interfaces import DriveState, Stop
-from phm_bt.tree.job import Job
 from phm_bt.tree.node import FAILURE, RUNNING, SUCCESS, Action
 from phm_bt.tree.replies import Reply
-from phm_bt.tree.requests import CrewRequest
-from phm_bt.tree.route import HAZARD, Route
 from phm_bt.tree.status import failed
 
 from ._driving import Driving

@@ -5,8 +5,8 @@ from typing import Any
 
 from phm_bt import wording
 from phm_bt.health.reports import HealthReport, PartHealth
+from phm_bt.mission.mission import COMMON_QUERY
 from phm_bt.tree import ports
-from phm_bt.tree.mission import COMMON_QUERY
 
 from ._evidence import worst_parts
 from ._gate import Reading, WearGate, conditions_port

@@ -5,11 +5,11 @@ import math
 from py_trees.common import Status
 
 from phm_bt.health.reports import HealthReport
+from phm_bt.mission.causes import Cause
+from phm_bt.mission.mission import COMMON_QUERY
+from phm_bt.mission.requests import CrewRequest
 from phm_bt.tree import ports
-from phm_bt.tree.causes import Cause
-from phm_bt.tree.mission import COMMON_QUERY
 from phm_bt.tree.node import FAILURE, RUNNING, SUCCESS, Action
-from phm_bt.tree.requests import CrewRequest
 from phm_bt.wording import listed
 
 from ._evidence import compared, worst_parts

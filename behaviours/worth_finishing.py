@@ -7,13 +7,13 @@ from py_trees.common import Status
 
 from phm_bt.errors import PhmError
 from phm_bt.health.reports import Forecast
+from phm_bt.mission.causes import Cause
+from phm_bt.mission.job import Job, Phase
+from phm_bt.mission.route import Route
 from phm_bt.routing.queries import Plan, PlanRequest
 from phm_bt.tree import ports
-from phm_bt.tree.causes import Cause
-from phm_bt.tree.job import Job, Phase
 from phm_bt.tree.node import FAILURE, RUNNING, SUCCESS, Condition
 from phm_bt.tree.replies import Reply
-from phm_bt.tree.route import Route
 
 from ._evidence import chance, duration
 from ._planning import handling_port, home_request

@@ -22,11 +22,11 @@ import phm_bt.routing.search  # noqa: F401
 from phm_bt.errors import InputError
 from phm_bt.files import limits
 from phm_bt.health.loader import load_model
-from phm_bt.health.monitor import HealthMonitor
+from phm_bt.health.logs.replay import Replay
 from phm_bt.health.record.events import Entry
-from phm_bt.health.replay import replay
+from phm_bt.health.record.store import Store
 from phm_bt.health.state import HealthState
-from phm_bt.health.store import Store
+from phm_bt.health.wear.monitor import HealthMonitor
 from phm_bt.prognostics.curve_file import MAX_CURVE_POINTS, load_curve
 from phm_bt.prognostics.histories import read_histories
 from phm_bt.prognostics.learning import learn
@@ -39,7 +39,7 @@ from phm_bt.routing.maps import load_map
 from phm_bt.routing.paths import load_route
 from phm_bt.routing.queries import Leg, PlanRequest, ScoreRequest
 from phm_bt.routing.site import load_site
-from phm_bt.tree.loader import load_tree
+from phm_bt.tree.xml.loader import load_tree
 
 CAP_BYTES, TARGET_S = 4 << 30, 2.0
 PART = "{life: {law: weibull, shape: 2, scale_h: 9000}%s}"
@@ -194,7 +194,7 @@ PAST = {
         + "".join(f"  s{i}: {{topic: t, type: imu}}\n" for i in range(501)),
     ),
     "rows of a log": lambda: file(
-        lambda name: replay(HealthMonitor(load_model("atv")), Path(name)),
+        lambda name: Replay(HealthMonitor(load_model("atv"))).add(Path(name)),
         "time_s,speed\n" + "1,0.5\n" * 200_001,
         "log.csv",
     ),

@@ -13,7 +13,7 @@ import numpy as np
 
 from phm_bt import shipped
 from phm_bt.health.loader import load_model
-from phm_bt.health.monitor import HealthMonitor
+from phm_bt.health.wear.monitor import HealthMonitor
 
 TARGET, PARTS, AGE_H = 2.0, 20, 3000.0
 

@@ -17,11 +17,11 @@ from launch.actions import (
 )
 from launch_ros.actions import Node
 
-from phm_bt.ros.factory.files import write_files
 from phm_bt.ros.launching import ends_launch, patient_replies
+from phm_bt.ros.sim.factory_files import write_files
 from phm_bt.sim.scenario import load_scenario
 from phm_bt.sim.sdf import atv_file
-from phm_bt.tree.loader import load_tree
+from phm_bt.tree.xml.loader import load_tree
 
 YES_OR_NO = ["true", "false", "True", "False"]
 ARGUMENTS = {

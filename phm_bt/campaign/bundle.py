@@ -16,9 +16,9 @@ from phm_bt.files.document import load_document
 from phm_bt.files.limits import MAX_IMAGE_BYTES
 from phm_bt.files.text import FilePath, read_bytes
 from phm_bt.health.loader import load_model
-from phm_bt.health.model import RobotModel
+from phm_bt.health.model.robot_model import RobotModel
 from phm_bt.routing.site import load_site
-from phm_bt.tree.loader import load_tree
+from phm_bt.tree.xml.loader import load_tree
 
 
 @dataclass(frozen=True, eq=False)

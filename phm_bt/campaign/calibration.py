@@ -20,8 +20,8 @@ from scipy import stats
 
 from phm_bt.campaign.orders import draw_orders
 from phm_bt.errors import InputError
-from phm_bt.health.inputs import PAYLOAD
-from phm_bt.health.model import RobotModel
+from phm_bt.health.model.inputs import PAYLOAD
+from phm_bt.health.model.robot_model import RobotModel
 from phm_bt.health.state import HealthState
 from phm_bt.reliability import blocks
 from phm_bt.routing.advisor import Advisor

@@ -11,16 +11,16 @@ import numpy as np
 
 from phm_bt.campaign.lifetime import STEP_S, Settings
 from phm_bt.campaign.orders import draw_orders
-from phm_bt.health.model import RobotModel
+from phm_bt.fleet.dispatcher import Dispatcher, Whereabouts, by_risk
+from phm_bt.health.model.robot_model import RobotModel
+from phm_bt.mission.queue import Outcome, TaskQueue
 from phm_bt.routing.advisor import Advisor
 from phm_bt.routing.paths import length_m
 from phm_bt.routing.queries import Plan
 from phm_bt.routing.site import BASE, Site
 from phm_bt.sim.scenario import Scenario
 from phm_bt.sim.simulation import Simulation
-from phm_bt.tree.dispatcher import Dispatcher, Whereabouts, by_risk
 from phm_bt.tree.interfaces import Stop, Task
-from phm_bt.tree.queue import Outcome, TaskQueue
 
 _STALLED_S = 1800.0
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from phm_bt.routing.advisor import Advisor
 from phm_bt.routing.queries import Point, Polyline
+from phm_bt.routing.route_cache import Ways
 from phm_bt.routing.site import Site
-from phm_bt.routing.ways import Ways
 
 # A metre in a zone counts as this many, so that a station inside one can still be reached.
 _WALL_COST = 1e4

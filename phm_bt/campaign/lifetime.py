@@ -14,15 +14,15 @@ from typing import Any
 
 import numpy as np
 
+from phm_bt.campaign.baseline_tuning import Recording, rehearse
 from phm_bt.campaign.bundle import Bundle, under
 from phm_bt.campaign.keep_out import KeepOutAdvisor
 from phm_bt.campaign.orders import Duty, draw_orders
-from phm_bt.campaign.rehearsal import Recording, rehearse
 from phm_bt.campaign.schedule import service_plan
 from phm_bt.campaign.servicing import Planner, Rule
 from phm_bt.campaign.working_life import WorkingLife
 from phm_bt.health.loader import load_model
-from phm_bt.health.model import RobotModel
+from phm_bt.health.model.robot_model import RobotModel
 from phm_bt.routing.advisor import Advisor
 from phm_bt.routing.site import BASE, Site, load_site
 from phm_bt.sim.scenario import Scenario, Times

@@ -8,8 +8,8 @@ from typing import Literal, get_args
 import numpy as np
 
 from phm_bt.errors import InputError
-from phm_bt.health.inputs import PAYLOAD
-from phm_bt.health.model import RobotModel
+from phm_bt.health.model.inputs import PAYLOAD
+from phm_bt.health.model.robot_model import RobotModel
 from phm_bt.routing.site import Site
 from phm_bt.tree.interfaces import Stop, Task
 

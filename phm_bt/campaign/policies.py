@@ -10,11 +10,11 @@ from typing import Any
 
 from phm_bt import shipped
 from phm_bt.campaign import variants
+from phm_bt.campaign.baselines import Tuning, best_tunings, shared_out
 from phm_bt.campaign.bundle import Bundle
 from phm_bt.campaign.figures import compare, summarise
 from phm_bt.campaign.lifetime import Job, Settings
 from phm_bt.campaign.price_matching import MARGIN, matching_scale
-from phm_bt.campaign.rivals import Tuning, best_tunings, shared_out
 from phm_bt.campaign.workers import Lifetime, Workers
 
 RIVALS = ("shortest_path", "fixed_interval", "report", "keep_out", "alarm")

@@ -15,9 +15,9 @@ from phm_bt.campaign.bundle import Bundle, under
 from phm_bt.errors import InputError, suggestion
 from phm_bt.files.text import decode
 from phm_bt.health.reports import Prices
-from phm_bt.tree.loader import load_tree
-from phm_bt.tree.prices import prices_of
-from phm_bt.tree.thresholds import Threshold, list_thresholds, set_threshold
+from phm_bt.tree.xml.loader import load_tree
+from phm_bt.tree.xml.prices import prices_of
+from phm_bt.tree.xml.thresholds import Threshold, list_thresholds, set_threshold
 
 # The first of these that a tree has is its knob, and is turned down and up by these ratios.
 _KNOBS = {"breakdown_cost_h": (1 / 3, 3.0), "min_rul_h": (0.5, 1.5)}

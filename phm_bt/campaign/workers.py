@@ -25,7 +25,10 @@ _CONNECT_S = 20.0
 _PACKAGES = (
     "campaign",
     "sim",
+    "fleet",
     "tree",
+    "mission",
+    "service",
     "routing",
     "maintenance",
     "health",

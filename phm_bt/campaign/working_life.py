@@ -13,10 +13,10 @@ from collections.abc import Callable, Sequence
 
 from phm_bt.campaign.servicing import Planner
 from phm_bt.errors import PhmError
+from phm_bt.mission.queue import Outcome
+from phm_bt.sim.event_stepper import Strides
 from phm_bt.sim.simulation import Simulation
-from phm_bt.sim.strides import Strides
 from phm_bt.tree.interfaces import Task
-from phm_bt.tree.queue import Outcome
 
 # A robot that ends no order for this long has given up. The rest of its orders count as refused.
 _STALLED_S = 3600.0

@@ -18,7 +18,7 @@ from phm_bt.campaign.plots import calibration_plot
 from phm_bt.cli import lifetimes
 from phm_bt.errors import InputError
 from phm_bt.health.loader import load_model
-from phm_bt.health.model import RobotModel
+from phm_bt.health.model.robot_model import RobotModel
 from phm_bt.routing.site import load_site
 
 

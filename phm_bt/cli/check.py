@@ -150,7 +150,7 @@ def _load(file: _File) -> None:
     from phm_bt.routing.maps import load_map
     from phm_bt.routing.site import load_site
     from phm_bt.sim.scenario import load_scenario
-    from phm_bt.tree.loader import load_tree
+    from phm_bt.tree.xml.loader import load_tree
 
     loaded: dict[str, Any]
     if file.kind == "scenario":

@@ -13,14 +13,14 @@ from pathlib import Path
 import click
 
 from phm_bt.console import workspace
-from phm_bt.console.desk import Desk
+from phm_bt.console.api import Desk
 from phm_bt.console.fleet import Fleet
 from phm_bt.console.link import Files, Link
-from phm_bt.console.rounds import adapted, left_to_the_operator
+from phm_bt.console.scenario_loop import adapted, left_to_the_operator
 from phm_bt.console.server import application, is_loopback, serve
 from phm_bt.console.simulator import Simulator
 from phm_bt.health.loader import load_model
-from phm_bt.health.store import Store
+from phm_bt.health.record.store import Store
 
 _COPIES = Path("out", "console")
 
@@ -79,7 +79,7 @@ def command(
         from phm_bt.ros.environment import enter_ros
 
         enter_ros()
-        from phm_bt.ros.console_link import attached, attached_fleet
+        from phm_bt.ros.client.console_link import attached, attached_fleet
 
         click.echo("Looking for reliability_server ...")
         if is_fleet:

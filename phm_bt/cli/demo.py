@@ -16,7 +16,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
 from phm_bt import shipped
 from phm_bt.cli.options import echo_json, json_option
-from phm_bt.console.rounds import adapted
+from phm_bt.console.scenario_loop import adapted
 from phm_bt.console.workspace import is_shipped
 from phm_bt.files.text import write_atomically
 from phm_bt.routing.learning import LearntZone
@@ -109,7 +109,7 @@ def _run(scenario: Scenario, ros: bool, console: Console) -> tuple[RunResult, Se
         if not ros:
             simulation = Simulation(scenario, RunLog(say))
             return simulation.run(progress), simulation.floor.zones if simulation.floor else ()
-        from phm_bt.ros.demo import run_demo
+        from phm_bt.ros.sim.demo import run_demo
 
         return run_demo(scenario, RunLog(say), progress), ()
 

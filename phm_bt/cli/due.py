@@ -15,20 +15,20 @@ from phm_bt.cli.options import NOT_NEGATIVE, POSITIVE, Number, echo_json, echo_t
 from phm_bt.files.export import csv_bytes
 from phm_bt.files.plain import plain
 from phm_bt.files.text import write_atomically
-from phm_bt.health.keeper import WearKeeper
 from phm_bt.health.loader import load_model
-from phm_bt.health.model import RobotModel
-from phm_bt.health.monitor import HealthMonitor
-from phm_bt.health.readings import Present
+from phm_bt.health.model.robot_model import RobotModel
+from phm_bt.health.record.persistence import WearKeeper
+from phm_bt.health.record.store import Store
 from phm_bt.health.reports import Prices
+from phm_bt.health.sensing.readings import Present
 from phm_bt.health.state import HealthState
-from phm_bt.health.store import Store
+from phm_bt.health.wear.monitor import HealthMonitor
 from phm_bt.maintenance.due import what_is_due
 from phm_bt.maintenance.reports import DEFAULT_PRICES, DueQuery, DueReport, PartDue, days_until
 from phm_bt.wording import hours, hours_between
 
 if TYPE_CHECKING:
-    from phm_bt.tree.spec import TreeSpec
+    from phm_bt.tree.xml.spec import TreeSpec
 
 _LONGEST_DAYS = 36_500.0
 _BASES = {"failed": "it has failed", "age": "its age", "signal": "its signal"}
@@ -128,7 +128,7 @@ def _state(
 def _tree(name: str | None) -> TreeSpec | None:
     if name is None:
         return None
-    from phm_bt.tree.loader import load_tree
+    from phm_bt.tree.xml.loader import load_tree
 
     return load_tree(name)
 
@@ -142,7 +142,7 @@ def _query(
 ) -> DueQuery:
     ahead_h, retire_in_days = 0.0, math.inf
     if tree is not None:
-        from phm_bt.tree.prices import prices_of
+        from phm_bt.tree.xml.prices import prices_of
 
         prices = prices_of(tree) or prices
         gates = [node for node in tree.root.walk() if node.tag == "NoServiceDue"]

@@ -14,8 +14,8 @@ from phm_bt.cli.lifetimes import ACCELERATION, COUNT, option
 from phm_bt.cli.options import POSITIVE, echo_json, echo_table
 from phm_bt.health.loader import load_model
 from phm_bt.routing.site import load_site
-from phm_bt.tree.loader import load_tree
-from phm_bt.tree.prices import prices_of
+from phm_bt.tree.xml.loader import load_tree
+from phm_bt.tree.xml.prices import prices_of
 
 _FIGURES = {
     "delivered": "Delivered",

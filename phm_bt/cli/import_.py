@@ -11,10 +11,10 @@ import click
 from phm_bt.cli.options import echo_json, echo_table, json_option
 from phm_bt.errors import InputError
 from phm_bt.files.text import write_atomically
-from phm_bt.health.model import RobotModel, Rule
-from phm_bt.health.phm_tools import convert
+from phm_bt.health.model.robot_model import RobotModel, Rule
 from phm_bt.health.reports import HealthQuery
 from phm_bt.health.state import HealthState
+from phm_bt.onboarding.import_phm_tools import convert
 
 _HORIZON_H = 1000.0
 

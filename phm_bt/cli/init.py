@@ -141,7 +141,7 @@ def _sensors(given: dict[str, Any], nav2: Nav2Facts, notes: list[str]) -> Sensor
 
         heard = topics_in(given["bag"], notes)
     elif given["live"]:
-        from phm_bt.ros.listening import listen
+        from phm_bt.ros.client.topic_discovery import listen
 
         heard = listen(given["listen_s"])
     else:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import click
 
-from phm_bt.tree.palette import palette_markdown, palette_xml
-from phm_bt.tree.registry import discover
+from phm_bt.tree.xml.palette import palette_markdown, palette_xml
+from phm_bt.tree.xml.registry import discover
 
 
 @click.command()

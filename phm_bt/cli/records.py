@@ -15,8 +15,8 @@ from phm_bt.errors import InputError
 from phm_bt.files.export import csv_bytes
 from phm_bt.files.text import write_atomically
 from phm_bt.health.loader import load_model
-from phm_bt.health.model import RobotModel
-from phm_bt.health.store import Store
+from phm_bt.health.model.robot_model import RobotModel
+from phm_bt.health.record.store import Store
 from phm_bt.maintenance.fleet_records import Life, compare, lives
 from phm_bt.wording import hours
 

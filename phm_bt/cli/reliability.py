@@ -10,7 +10,7 @@ import click
 from phm_bt.cli.options import NOT_NEGATIVE, Number, echo_json, echo_table, json_option, set_option
 from phm_bt.files.plain import plain
 from phm_bt.health.loader import load_model
-from phm_bt.health.model import Rule
+from phm_bt.health.model.robot_model import Rule
 from phm_bt.health.reports import HealthQuery, HealthReport, PartHealth
 from phm_bt.health.state import HealthState
 from phm_bt.wording import hours, hours_between, odds, probability

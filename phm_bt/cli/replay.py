@@ -12,8 +12,8 @@ from phm_bt.cli.options import POSITIVE, echo_json, echo_table, json_option
 from phm_bt.cli.tables import column_option, pairs
 from phm_bt.errors import InputError
 from phm_bt.health.record.events import REPLAY, Event, Wear
-from phm_bt.health.store import Store
-from phm_bt.health.store_file import StoreInUseError, lock_beside
+from phm_bt.health.record.store import Store
+from phm_bt.health.record.store_file import StoreInUseError, lock_beside
 from phm_bt.wording import hours
 
 if TYPE_CHECKING:
@@ -80,12 +80,12 @@ def command(
     **options: Any,
 ) -> None:
     """Add the wear in LOGS (rosbag2 or CSV) to the store, creating it if need be."""
-    from phm_bt.health.keeper import WearKeeper
     from phm_bt.health.loader import load_model
     from phm_bt.health.logs.log import LogOptions
-    from phm_bt.health.monitor import HealthMonitor
+    from phm_bt.health.logs.replay import Replay, digest
     from phm_bt.health.record import calendar
-    from phm_bt.health.replay import Replay, digest
+    from phm_bt.health.record.persistence import WearKeeper
+    from phm_bt.health.wear.monitor import HealthMonitor
     from phm_bt.routing.site import load_site
 
     monitor = HealthMonitor(load_model(model_name))

@@ -12,7 +12,7 @@ import click
 from phm_bt import shipped
 from phm_bt.cli.options import echo_json, echo_table, json_option
 from phm_bt.health.loader import load_model
-from phm_bt.health.model import RobotModel
+from phm_bt.health.model.robot_model import RobotModel
 from phm_bt.health.reports import HealthQuery, Journey, Stretch
 from phm_bt.health.state import HealthState
 

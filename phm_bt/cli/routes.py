@@ -5,8 +5,8 @@ from __future__ import annotations
 import click
 
 from phm_bt.cli.options import NOT_NEGATIVE, POSITIVE
-from phm_bt.health.inputs import PAYLOAD, SPEED
 from phm_bt.health.loader import load_model
+from phm_bt.health.model.inputs import PAYLOAD, SPEED
 from phm_bt.health.reports import Forecast
 from phm_bt.health.state import HealthState
 from phm_bt.routing.advisor import Advisor

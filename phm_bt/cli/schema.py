@@ -10,7 +10,7 @@ import click
 from phm_bt.cli.options import json_option
 
 _MODULES = {
-    "model": "phm_bt.health.schema",
+    "model": "phm_bt.health.model.schema",
     "site": "phm_bt.routing.site",
     "scenario": "phm_bt.sim.scenario",
     "curve": "phm_bt.prognostics.curve_file",

@@ -20,8 +20,8 @@ from phm_bt.files.export import csv_bytes
 from phm_bt.files.text import write_atomically
 from phm_bt.health.record import events as kinds
 from phm_bt.health.record.events import Entry, Event, Wear
-from phm_bt.health.store import Store
-from phm_bt.health.store_file import FORMAT, StoreError
+from phm_bt.health.record.store import Store
+from phm_bt.health.record.store_file import FORMAT, StoreError
 from phm_bt.wording import hours
 
 _FILE = click.Path(path_type=Path)

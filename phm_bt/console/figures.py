@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from phm_bt.health.model import RobotModel
-from phm_bt.health.outlook import INTERVAL_LEVELS
+from phm_bt.health.forecast.remaining_life import INTERVAL_LEVELS
+from phm_bt.health.model.robot_model import RobotModel
 from phm_bt.health.reports import HealthQuery, HealthReport, PartHealth
 from phm_bt.reliability.aged import AgedSystem
 from phm_bt.reliability.blocks import Block, part_names

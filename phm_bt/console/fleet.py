@@ -5,7 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable, Mapping
 
-from phm_bt.console.desk import Desk, Reply
+from phm_bt.console.api import Desk, Reply
 from phm_bt.console.link import Link
 from phm_bt.console.maintenance_view import next_service
 from phm_bt.console.markup import render

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Generic, Protocol, TypeVar
 
-from phm_bt.health.keeper import sample
 from phm_bt.health.record.events import REPLACEMENT, Entry, Event
+from phm_bt.health.record.persistence import sample
 from phm_bt.health.reports import HealthQuery, HealthReport
 from phm_bt.maintenance.reports import DueQuery, DueReport
 from phm_bt.routing.learning import LearntZone
@@ -85,7 +85,7 @@ class Latest(Generic[T]):
 
 
 @dataclass(frozen=True)
-class Now:
+class RobotSnapshot:
     """All that a view may show as current. What is stale is None."""
 
     report: HealthReport | None
@@ -113,7 +113,7 @@ def _last_of(name: str) -> property:
     )
 
 
-class Board:
+class RobotCache:
     """One thread writes, and any may read a value or `copy()` a deque. Neither ever waits."""
 
     # The values however old, as the first release gave them. Views take theirs from `now`.
@@ -141,9 +141,9 @@ class Board:
     def activity_age_s(self) -> float:
         return self.heard_activity.age_s
 
-    def now(self) -> Now:
+    def now(self) -> RobotSnapshot:
         report = self.heard_report.fresh
-        return Now(
+        return RobotSnapshot(
             report,
             self.heard_typical.fresh if report else None,
             self.due.fresh if report else None,
@@ -158,7 +158,7 @@ class Board:
         status = self.status.last
         return DueQuery(status.prices if status else None)
 
-    def tell_health(self, report: HealthReport, paused: bool = False) -> None:
+    def on_health(self, report: HealthReport, paused: bool = False) -> None:
         before, samples = self.heard_report.last, self.samples
         # A server whose clock has stopped repeats itself, and that is no news.
         self.heard_report.tell(report, paused or before is None or report.time_s != before.time_s)
@@ -176,12 +176,12 @@ class Board:
         ):
             samples.popleft()
 
-    def tell_activity(self, activity: Activity) -> None:
+    def on_activity(self, activity: Activity) -> None:
         self.heard_activity.tell(activity)
         if activity.position is not None:
-            self.tell_position(activity.position)
+            self.on_position(activity.position)
 
-    def tell_position(self, position: Point) -> None:
+    def on_position(self, position: Point) -> None:
         if not self.track or math.dist(position, self.track[-1]) > 0.3:
             self.track.append(position)
 
@@ -190,7 +190,7 @@ def is_down(report: HealthReport) -> bool:
     return report.rul_hours <= 0.0 and any(part.failed for part in report.parts)
 
 
-def task_risk(now: Now) -> float | None:
+def task_risk(now: RobotSnapshot) -> float | None:
     """A tree forecasts its task only while it works on it, so at other times the figure is old."""
     if now.report is None or now.activity is None or now.status is None or not now.activity.task:
         return None
@@ -212,7 +212,7 @@ class Link(Recording, Protocol):
 
     name: str  # in the fleet and in the metrics
     title: str
-    board: Board
+    board: RobotCache
 
     @property
     def files(self) -> Files: ...

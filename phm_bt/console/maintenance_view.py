@@ -11,7 +11,7 @@ from markupsafe import Markup
 
 from phm_bt import wording
 from phm_bt.console.chart import fitting_size, signal_chart
-from phm_bt.console.link import Now, Record
+from phm_bt.console.link import Record, RobotSnapshot
 from phm_bt.console.markup import render
 from phm_bt.console.status import requests_of
 from phm_bt.files.export import csv_bytes
@@ -36,7 +36,7 @@ _FINAL = (kinds.UNDO, kinds.RENAME, kinds.LOSS)
 
 
 def maintenance(
-    now: Now, signals: Mapping[str, Record], events: Sequence[Event] | str, width_px: int
+    now: RobotSnapshot, signals: Mapping[str, Record], events: Sequence[Event] | str, width_px: int
 ) -> Markup:
     """`events` is the history, or why there is none."""
     report, due = now.typical, now.due

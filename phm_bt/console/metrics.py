@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 
 from prometheus_client import CollectorRegistry, Gauge, generate_latest
 
-from phm_bt.console.link import Link, Now, task_risk
+from phm_bt.console.link import Link, RobotSnapshot, task_risk
 from phm_bt.console.status import TITLES, by_risk, requests_of, status_of
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
@@ -47,7 +47,7 @@ def metrics(links: Mapping[str, Link]) -> bytes:
     return generate_latest(registry)
 
 
-def _figures(now: Now) -> Iterator[tuple[str, str, float | None]]:
+def _figures(now: RobotSnapshot) -> Iterator[tuple[str, str, float | None]]:
     state = status_of(now).state
     yield from (("status", each, each == state) for each in TITLES)
     yield "health_report_age_seconds", "", now.report_age_s

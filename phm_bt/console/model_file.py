@@ -20,7 +20,7 @@ from phm_bt.errors import InputError
 from phm_bt.files.document import parse_document
 from phm_bt.files.text import decode, encoding_of, read_bytes
 from phm_bt.health.loader import model_from_document
-from phm_bt.health.model import RobotModel
+from phm_bt.health.model.robot_model import RobotModel
 from phm_bt.health.reports import HealthQuery, HealthReport
 from phm_bt.health.state import HealthState
 

@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 
 from aiohttp import web
 
-from phm_bt.console.desk import Desk, Reply, Request
+from phm_bt.console.api import Desk, Reply, Request
 from phm_bt.console.fleet import Fleet
 from phm_bt.console.markup import STATIC
 from phm_bt.console.workspace import ChangedMeanwhileError

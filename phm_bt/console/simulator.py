@@ -13,18 +13,19 @@ from concurrent import futures
 from pathlib import Path
 from typing import Any, TypeVar
 
-from phm_bt.console.link import EARLIER_DECISIONS, Activity, Board, Files, Record, Recording
-from phm_bt.console.rounds import fitted, next_round, unfinished
+from phm_bt.console.link import EARLIER_DECISIONS, Activity, Files, Record, Recording, RobotCache
+from phm_bt.console.scenario_loop import fitted, next_round, unfinished
 from phm_bt.errors import InputError, PhmError
 from phm_bt.files.watch import stamp
-from phm_bt.health.keeper import WearKeeper, sample
+from phm_bt.health.condition.signal_view import signal_views
 from phm_bt.health.loader import load_model
 from phm_bt.health.record import events as kinds
 from phm_bt.health.record.events import Entry, Event
+from phm_bt.health.record.persistence import WearKeeper, sample
+from phm_bt.health.record.store import Store
 from phm_bt.health.reports import HealthQuery, HealthReport
-from phm_bt.health.signal_view import signal_views
-from phm_bt.health.store import Store
 from phm_bt.maintenance.due import what_is_due
+from phm_bt.mission.mission import COMMON_QUERY
 from phm_bt.routing.learning import LearntZone
 from phm_bt.routing.queries import Point
 from phm_bt.sim.log import RunLog
@@ -32,7 +33,6 @@ from phm_bt.sim.scenario import Fault, Scenario, check_fault
 from phm_bt.sim.script import Script
 from phm_bt.sim.simulation import STEP_S, Simulation
 from phm_bt.tree.interfaces import Stop
-from phm_bt.tree.mission import COMMON_QUERY
 
 T = TypeVar("T")
 
@@ -85,7 +85,7 @@ class Simulator(Recording):
 
     def __init__(self, scenario: Scenario, files: Files, store: Store) -> None:
         self.name, self.title = scenario.model.name, f"Simulation: {scenario.name}"
-        self.files, self.board = files, Board()
+        self.files, self.board = files, RobotCache()
         self.paused, self.speed = False, 1
         self._scenario, self._store = scenario, store
         self._log = RunLog(self.board.entries.append)
@@ -213,7 +213,7 @@ class Simulator(Recording):
             self._round = next_round(self._scenario, self._round, self._rounds, world.now_s())
             world.script = Script(self._round, world.vehicle, world.tasks.submit, self._note)
         self._run.step()
-        self.board.tell_position(world.vehicle.position)
+        self.board.on_position(world.vehicle.position)
 
     def _start(self, scenario: Scenario, start_s: float) -> _Run:
         stored = {name: part.age_h for name, part in self._store.parts().items()}
@@ -277,11 +277,11 @@ class Simulator(Recording):
             speed_limit_mps=runner.mission.speed_limit_mps,
             payload_kg=world.vehicle.payload_kg(),
         )
-        self.board.tell_activity(activity)
+        self.board.on_activity(activity)
         self.board.status.tell(runner.status())
         self.board.zones = self._run.zones
         self._state = state = self._run.monitor.state()
         self.board.heard_typical.tell(state.report(COMMON_QUERY))
         if after_command or self.board.due.age_s >= _CHORES_S:
             self.board.due.tell(what_is_due(state, self.board.due_query()))
-        self.board.tell_health(state.report(), self.paused)
+        self.board.on_health(state.report(), self.paused)

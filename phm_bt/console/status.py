@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from phm_bt.console.link import Now, is_down
+from phm_bt.console.link import RobotSnapshot, is_down
 from phm_bt.health.reports import HealthReport, PartHealth
-from phm_bt.tree.requests import CrewRequest
+from phm_bt.mission.requests import CrewRequest
 from phm_bt.wording import listed, sentence
 
 #: The tree's five states, and one for a tree that says nothing.
@@ -32,7 +32,7 @@ class Status:
         return self.state not in ("working", "going_home") or bool(self.advice)
 
 
-def status_of(now: Now) -> Status:
+def status_of(now: RobotSnapshot) -> Status:
     """The tree's own word, unless the health service knows worse or either has gone quiet."""
     report, told = now.report, now.status
     if report is None:
@@ -64,7 +64,7 @@ def status_of(now: Now) -> Status:
     return _status(state, told.reason, "")
 
 
-def requests_of(now: Now) -> tuple[CrewRequest, ...] | None:
+def requests_of(now: RobotSnapshot) -> tuple[CrewRequest, ...] | None:
     """What the tree asks of the crew, after the repair without which the robot cannot work."""
     if now.status is None:
         return None

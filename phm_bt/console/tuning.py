@@ -12,9 +12,9 @@ from phm_bt import wording
 from phm_bt.console import workspace
 from phm_bt.errors import InputError
 from phm_bt.files.text import read_bytes
-from phm_bt.tree.loader import load_tree
-from phm_bt.tree.spec import TreeSpec
-from phm_bt.tree.thresholds import Threshold, list_thresholds, with_threshold
+from phm_bt.tree.xml.loader import load_tree
+from phm_bt.tree.xml.spec import TreeSpec
+from phm_bt.tree.xml.thresholds import Threshold, list_thresholds, with_threshold
 
 Record = Mapping[str, Any]  # a decision, as the store keeps it
 

@@ -15,11 +15,11 @@ from phm_bt.console.chart import Axis, fitting_size, line_chart, short_odds
 from phm_bt.console.diagram import Card, draw_diagram
 from phm_bt.console.figures import Figures, Outlook
 from phm_bt.console.floor import draw_floor, rejected_paths
-from phm_bt.console.link import Board, Now, task_risk
+from phm_bt.console.link import RobotCache, RobotSnapshot, task_risk
 from phm_bt.console.markup import figure, render
 from phm_bt.console.status import by_risk, status_of
 from phm_bt.console.tree import draw_tree
-from phm_bt.health.model import RobotModel
+from phm_bt.health.model.robot_model import RobotModel
 from phm_bt.health.reports import CHARGE, HealthReport
 from phm_bt.reliability.blocks import Block, part_names
 from phm_bt.routing.site import Site
@@ -135,7 +135,7 @@ def analyse(
 
 
 def mission(
-    site: Site, board: Board, now: Now | None = None, earlier: Sequence[Sample] = ()
+    site: Site, board: RobotCache, now: RobotSnapshot | None = None, earlier: Sequence[Sample] = ()
 ) -> Markup:
     now = now or board.now()
     activity, entries = now.activity, board.entries.copy()

@@ -10,12 +10,12 @@ from phm_bt import shipped
 from phm_bt.files.document import Document, load_document
 from phm_bt.files.limits import MAX_INPUTS, MAX_PARTS
 from phm_bt.files.text import FilePath
-from phm_bt.health.load_inputs import read_battery, read_inputs
-from phm_bt.health.load_parts import located, read_parts
-from phm_bt.health.load_sensors import odometry_sensor, read_signals
-from phm_bt.health.load_structure import Structure
-from phm_bt.health.model import RobotModel
-from phm_bt.health.schema import schema
+from phm_bt.health.model.load_inputs import read_battery, read_inputs
+from phm_bt.health.model.load_parts import located, read_parts
+from phm_bt.health.model.load_sensors import odometry_sensor, read_signals
+from phm_bt.health.model.load_structure import Structure
+from phm_bt.health.model.robot_model import RobotModel
+from phm_bt.health.model.schema import schema
 from phm_bt.reliability.system import System
 
 

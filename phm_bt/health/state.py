@@ -9,11 +9,11 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from phm_bt.health import forecast, outlook
-from phm_bt.health.model import RobotModel
-from phm_bt.health.readings import Present
+from phm_bt.health.forecast import potc, remaining_life
+from phm_bt.health.model.robot_model import RobotModel
 from phm_bt.health.reports import CHARGE, Forecast, HealthQuery, HealthReport, Journey
-from phm_bt.health.snapshot import HealthSnapshot
+from phm_bt.health.sensing.readings import Present
+from phm_bt.health.wear.snapshot import HealthSnapshot
 
 _REPORTS_KEPT = 8
 
@@ -61,27 +61,27 @@ class HealthState(HealthSnapshot):
         query = query or HealthQuery()
         if query.renewed:
             return self.renewed(query.renewed).report(dataclasses.replace(query, renewed=()))
-        report = self._reports.get(query) or outlook.health_report(self, query)
+        report = self._reports.get(query) or remaining_life.health_report(self, query)
         if len(self._reports) < _REPORTS_KEPT:
             self._reports[query] = report
         return report
 
     def mttf_h(self) -> float:
         """The mean time to the next failure of the system, at present conditions."""
-        return outlook.mttf_h(self)
+        return remaining_life.mttf_h(self)
 
     def forecast(
-        self, journeys: Sequence[Journey], costs: forecast.WearCosts | None = None
+        self, journeys: Sequence[Journey], costs: potc.WearCosts | None = None
     ) -> list[Forecast]:
-        return forecast.by_hazard(self, journeys, costs)
+        return potc.by_hazard(self, journeys, costs)
 
     def report_forecast(
         self, journeys: Sequence[Journey], mission_h: float = 1000.0, reference_m: float = 1.0
     ) -> list[Forecast]:
         """The PHM report's R^(d/d0), which knows nothing of zones, speed, load or charge."""
-        return forecast.by_report(self, journeys, mission_h, reference_m)
+        return potc.by_report(self, journeys, mission_h, reference_m)
 
     def risk_per_metre(
         self, zones: Sequence[Mapping[str, float]], speed_mps: float, payload_kg: float
     ) -> NDArray[np.float64]:
-        return forecast.risk_per_metre(self, zones, speed_mps, payload_kg)
+        return potc.risk_per_metre(self, zones, speed_mps, payload_kg)

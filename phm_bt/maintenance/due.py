@@ -7,8 +7,8 @@ import math
 import numpy as np
 
 from phm_bt.errors import InputError
-from phm_bt.health.outlook import INTERVAL_LEVELS, part_hazards_per_hour
-from phm_bt.health.snapshot import HealthSnapshot
+from phm_bt.health.forecast.remaining_life import INTERVAL_LEVELS, part_hazards_per_hour
+from phm_bt.health.wear.snapshot import HealthSnapshot
 from phm_bt.maintenance import inspections
 from phm_bt.maintenance.policy import Policy, policy
 from phm_bt.maintenance.redundancy import Redundancy

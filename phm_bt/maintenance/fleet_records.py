@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 from scipy import special
 
 from phm_bt.errors import InputError
-from phm_bt.health.model import Part, RobotModel
+from phm_bt.health.model.robot_model import Part, RobotModel
 from phm_bt.health.record import events as kinds
 from phm_bt.health.record.events import Event, Wear
-from phm_bt.health.store import SIGNAL_SLOT, Store
+from phm_bt.health.record.store import SIGNAL_SLOT, Store
 
 # A count that the model gives less than this chance, on either side, speaks against it.
 _SURPRISE = 0.025

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from phm_bt.health.inputs import Correction
+from phm_bt.health.model.inputs import Correction
 from phm_bt.health.reports import CHARGE, Prices
-from phm_bt.health.snapshot import HealthSnapshot
+from phm_bt.health.wear.snapshot import HealthSnapshot
 from phm_bt.maintenance.reports import Inspection
 from phm_bt.reliability.numerics import Floats
 from phm_bt.wording import hours, odds

@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from phm_bt.health.forecast import WearCosts
-from phm_bt.health.model import RobotModel
+from phm_bt.health.forecast.potc import WearCosts
+from phm_bt.health.model.robot_model import RobotModel
 from phm_bt.health.reports import Prices
 from phm_bt.maintenance.renewal import renewal
 from phm_bt.reliability.numerics import TINY, Floats

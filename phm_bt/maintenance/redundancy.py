@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phm_bt.health.snapshot import HealthSnapshot
+from phm_bt.health.wear.snapshot import HealthSnapshot
 from phm_bt.maintenance.policy import Policy
 from phm_bt.maintenance.renewal import HAZARDS, Cells, best_stop, from_zero, long_run_cost
 from phm_bt.reliability.aged import AgedSystem

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phm_bt.reliability.bank import LawBank
+from phm_bt.reliability.law_arrays import LawBank
 from phm_bt.reliability.laws import LifeLaw
 from phm_bt.reliability.numerics import TINY, Floats
 

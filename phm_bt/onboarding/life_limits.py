@@ -7,7 +7,7 @@ import math
 
 from phm_bt.health.reports import HealthQuery
 from phm_bt.health.state import HealthState
-from phm_bt.tree.spec import NodeSpec, TreeSpec
+from phm_bt.tree.xml.spec import NodeSpec, TreeSpec
 from phm_bt.wording import hours, probability
 
 #: By node: the ports of its limit, and of the level at which the robot goes back to work.

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from phm_bt.errors import InputError
-from phm_bt.health.inputs import PAYLOAD
-from phm_bt.health.model import RobotModel
+from phm_bt.health.model.inputs import PAYLOAD
+from phm_bt.health.model.robot_model import RobotModel
 from phm_bt.health.reports import CHARGE, Forecast
 from phm_bt.health.state import HealthState
 from phm_bt.maintenance.due import what_is_due
@@ -23,8 +23,8 @@ from phm_bt.reliability.life import LifeLaw
 from phm_bt.routing.advisor import Advisor
 from phm_bt.routing.queries import Leg, PlanRequest, RouteError, ScoreRequest
 from phm_bt.routing.site import BASE
-from phm_bt.tree.prices import prices_of
-from phm_bt.tree.spec import NodeSpec, TreeSpec
+from phm_bt.tree.xml.prices import prices_of
+from phm_bt.tree.xml.spec import NodeSpec, TreeSpec
 from phm_bt.wording import hours, odds, probability
 
 #: A part counts as worn out at the age by which this share of its kind have failed.

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from phm_bt.errors import InputError
-from phm_bt.health.model import RobotModel
+from phm_bt.health.model.robot_model import RobotModel
 from phm_bt.routing.advisor import Advisor
 from phm_bt.routing.queries import Point, RouteError, RouteFault
 from phm_bt.routing.site import BASE, Site

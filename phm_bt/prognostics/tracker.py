@@ -12,8 +12,8 @@ from phm_bt.errors import InputError
 from phm_bt.prognostics.assessment import Assessment
 from phm_bt.prognostics.condition import Condition
 from phm_bt.prognostics.histories import MAX_MAGNITUDE
-from phm_bt.prognostics.judgement import Judgement
 from phm_bt.prognostics.like_work import LikeWork
+from phm_bt.prognostics.online_forecast import Judgement
 from phm_bt.prognostics.running_summary import RunningSummary
 from phm_bt.reliability.laws import LifeLaw
 

@@ -6,8 +6,8 @@ import itertools
 import math
 from collections.abc import Sequence
 
+from phm_bt.reliability.bdd import TooTangled
 from phm_bt.reliability.blocks import Block, KOfN, Network, Parallel, Series, SharedLoad, Standby
-from phm_bt.reliability.decision import TooTangled
 from phm_bt.reliability.modules import Modules
 from phm_bt.reliability.spec import SpecError
 

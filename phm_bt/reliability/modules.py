@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from phm_bt.errors import suggestion
-from phm_bt.reliability import decision
+from phm_bt.reliability import bdd
 from phm_bt.reliability.blocks import (
     IN,
     OUT,
@@ -33,7 +33,7 @@ Dynamic = Standby | SharedLoad
 
 
 class Gate(NamedTuple):
-    kind: Literal["series", "parallel"] | decision.Diagram
+    kind: Literal["series", "parallel"] | bdd.Diagram
     inputs: tuple[int, ...]
     output: int
 
@@ -55,7 +55,7 @@ class Modules:
         self.size = len(names)
         self._parts = {name: index for index, name in enumerate(names)}
         self._total = Counter(_leaves(structure))
-        self._diagrams: dict[tuple[int, int], decision.Diagram] = {}
+        self._diagrams: dict[tuple[int, int], bdd.Diagram] = {}
         self._check_leaves()
         self.root = self._module(self._tree(structure))
 
@@ -85,9 +85,7 @@ class Modules:
         shared = {leaf: count for leaf, count in mentions.items() if count < self._total[leaf]}
         return _Tree(block, children, Counter(shared))
 
-    def _gate(
-        self, kind: Literal["series", "parallel"] | decision.Diagram, inputs: list[int]
-    ) -> int:
+    def _gate(self, kind: Literal["series", "parallel"] | bdd.Diagram, inputs: list[int]) -> int:
         if len(inputs) == 1 and isinstance(kind, str):
             return inputs[0]
         self.gates.append(Gate(kind, tuple(inputs), self.size))
@@ -122,15 +120,15 @@ class Modules:
         if k * (n - k + 1) > _MAX_K_OF_N_STATES:
             raise SpecError(f"a {k}-of-{n} block is too large to solve exactly")
         if (k, n) not in self._diagrams:
-            self._diagrams[k, n] = decision.k_of_n(k, n)
+            self._diagrams[k, n] = bdd.k_of_n(k, n)
         return self._gate(self._diagrams[k, n], inputs)
 
     def _tangle(self, tree: _Tree) -> int:
         for deep, budget in _ATTEMPTS:
-            builder = decision.Builder(budget)
+            builder = bdd.Builder(budget)
             try:
                 return self._gate(*builder.finish(self._expand(tree, builder, deep)))
-            except decision.TooTangled:
+            except bdd.TooTangled:
                 continue
         names = list(dict.fromkeys(n for child in tree.children for n in part_names(child.block)))
         raise SpecError(
@@ -138,12 +136,12 @@ class Modules:
             "split the network, or share fewer parts between its branches"
         )
 
-    def _function(self, tree: _Tree, builder: decision.Builder, deep: bool) -> int:
+    def _function(self, tree: _Tree, builder: bdd.Builder, deep: bool) -> int:
         if tree.children and tree.mentions:
             return self._expand(tree, builder, deep)
         return builder.variable(self._module(tree))
 
-    def _expand(self, tree: _Tree, builder: decision.Builder, deep: bool) -> int:
+    def _expand(self, tree: _Tree, builder: bdd.Builder, deep: bool) -> int:
         block = tree.block
         if isinstance(block, Network):
             trees = dict(zip(members(block), tree.children, strict=True))
@@ -156,13 +154,13 @@ class Modules:
         return (builder.any_failed if isinstance(block, Series) else builder.all_failed)(functions)
 
 
-def _cut_off(network: Network, own: dict[Block, int], builder: decision.Builder) -> int:
+def _cut_off(network: Network, own: dict[Block, int], builder: bdd.Builder) -> int:
     """When no working path reaches "out". Loops are swept until nothing changes."""
     feeds: dict[Block, list[Block]] = {}
     rank = {node: index for index, node in enumerate([IN, *own])}
     for start, end in sorted(network.edges, key=lambda edge: rank[edge[0]]):
         feeds.setdefault(end, []).append(start)
-    dead: dict[Block, int] = {IN: decision.UP, **dict.fromkeys(own, decision.DOWN)}
+    dead: dict[Block, int] = {IN: bdd.UP, **dict.fromkeys(own, bdd.DOWN)}
     before: dict[Block, int] = {}
     order = [node for node in _feeders_first(feeds) if node in own]
     while before != dead:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from math import exp, expm1, inf, log, log1p
 
-from phm_bt.reliability.circuit import CERTAIN
+from phm_bt.reliability.diagram_evaluator import CERTAIN
 from phm_bt.reliability.laws import Exponential, LifeLaw, Weibull
 from phm_bt.reliability.modules import Modules
 

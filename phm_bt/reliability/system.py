@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from phm_bt.reliability.bank import LawBank
 from phm_bt.reliability.blocks import Block, Parallel, Series
-from phm_bt.reliability.circuit import CERTAIN, Circuit, hazard_of
 from phm_bt.reliability.cuts import minimal_cut_sets
+from phm_bt.reliability.diagram_evaluator import CERTAIN, Circuit, hazard_of
 from phm_bt.reliability.dynamic import DynamicBlock
+from phm_bt.reliability.law_arrays import LawBank
 from phm_bt.reliability.laws import LifeLaw
 from phm_bt.reliability.modules import Modules
 from phm_bt.reliability.numerics import TINY, Flags, Floats, mean_life, times_on_curve

@@ -18,9 +18,9 @@ from visualization_msgs.msg import Marker, MarkerArray
 from phm_bt.console.floor_risk import decades, probes
 from phm_bt.errors import InputError
 from phm_bt.health.reports import Forecast
-from phm_bt.ros import learnt_zones
-from phm_bt.ros.client import HealthClient
-from phm_bt.ros.health_messages import points
+from phm_bt.ros.client.health_client import HealthClient
+from phm_bt.ros.messages import learnt_zones
+from phm_bt.ros.messages.health_messages import points
 from phm_bt.ros.nodes import LATCHED, parameter, running, spin_until, steady_timer
 from phm_bt.routing.learning import LearntZone, with_learnt
 from phm_bt.routing.site import load_site

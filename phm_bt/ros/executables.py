@@ -11,7 +11,7 @@ from phm_bt.ros.environment import enter_ros
 
 
 def reliability_server() -> None:
-    _run("server")
+    _run("server.node")
 
 
 def health_tree() -> None:
@@ -30,7 +30,7 @@ def fleet_dispatcher() -> None:
 
 
 def factory_vehicle() -> None:
-    _run("factory.vehicle")
+    _run("sim.vehicle")
 
 
 def health_display() -> None:
@@ -38,7 +38,7 @@ def health_display() -> None:
 
 
 def simulated_robot() -> None:
-    _run("sim_robot")
+    _run("sim.robot")
 
 
 def _run(module: str) -> None:

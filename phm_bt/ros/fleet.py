@@ -12,14 +12,14 @@ from rclpy.action import ActionClient
 from rclpy.node import Node
 
 from phm_bt.errors import InputError
-from phm_bt.ros.client import HealthClient
-from phm_bt.ros.health_messages import points
+from phm_bt.fleet.dispatcher import Dispatcher, Whereabouts
+from phm_bt.mission.queue import Outcome, TaskQueue
+from phm_bt.ros.client.health_client import HealthClient
+from phm_bt.ros.messages.health_messages import points
+from phm_bt.ros.messages.tree_messages import status_from_msg, task_from_msg, task_to_msg
 from phm_bt.ros.nodes import LATCHED, parameter, running, spin_until, steady_timer
 from phm_bt.ros.task_server import TaskServer
-from phm_bt.ros.tree_messages import status_from_msg, task_from_msg, task_to_msg
-from phm_bt.tree.dispatcher import Dispatcher, Whereabouts
 from phm_bt.tree.interfaces import Task
-from phm_bt.tree.queue import Outcome, TaskQueue
 from phm_bt.tree.status import RobotStatus
 
 _STEP_S = 0.1
@@ -34,7 +34,7 @@ class RosMember:
         self.health = HealthClient(node, f"{namespace}/reliability_server")
         self._tasks = ActionClient(node, RunTask, f"{namespace}/run_task")
         node.create_subscription(msg.TreeStatus, f"{namespace}/tree_status", self._hear, 1)
-        node.create_subscription(msg.RobotStatus, f"{namespace}/status", self._hear_robot, LATCHED)
+        node.create_subscription(msg.RobotStatus, f"{namespace}/status", self._on_robot, LATCHED)
         self._turns = node.create_publisher(msg.ServiceTurn, f"{namespace}/service_turn", 1)
         self._status: Any = None
         self._robot = RobotStatus(0.0, "working", "")  # an older robot publishes none
@@ -83,7 +83,7 @@ class RosMember:
         elif self._on_end is not None and now_s - self._empty_since_s > 2.0 * self._timeout_s:
             self._end(None)  # it has no task and sent no result, so it was restarted
 
-    def _hear_robot(self, status: Any) -> None:
+    def _on_robot(self, status: Any) -> None:
         self._robot = status_from_msg(status)
 
     def _end(self, outcome: Outcome | None) -> None:

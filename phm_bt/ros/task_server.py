@@ -11,9 +11,9 @@ from rclpy.action import ActionServer, CancelResponse
 from rclpy.node import Node
 
 from phm_bt.errors import InputError
-from phm_bt.ros.tree_messages import task_from_msg, task_to_msg
+from phm_bt.mission.queue import Outcome, TaskQueue
+from phm_bt.ros.messages.tree_messages import task_from_msg, task_to_msg
 from phm_bt.tree.decisions import Decision
-from phm_bt.tree.queue import Outcome, TaskQueue
 
 
 class TaskServer:

@@ -15,22 +15,22 @@ from std_srvs.srv import Trigger
 
 from phm_bt.errors import InputError
 from phm_bt.files.text import FilePath
-from phm_bt.ros.diagnostics import ERROR, OK, WARN, diagnostics
-from phm_bt.ros.health_messages import flat
-from phm_bt.ros.nodes import LATCHED, RECORDS, now_s, parameter
-from phm_bt.ros.task_server import TaskServer
-from phm_bt.ros.tree_messages import (
+from phm_bt.mission.queue import TaskQueue
+from phm_bt.mission.requests import CrewRequest, send
+from phm_bt.ros.messages.health_messages import flat
+from phm_bt.ros.messages.tree_messages import (
     decision_to_msg,
     nodes_to_msg,
     or_nan,
     request_to_msg,
     status_to_msg,
 )
+from phm_bt.ros.nodes import LATCHED, RECORDS, now_s, parameter
+from phm_bt.ros.server.diagnostics import ERROR, OK, WARN, diagnostics
+from phm_bt.ros.task_server import TaskServer
 from phm_bt.routing.queries import Point
 from phm_bt.tree.decisions import Decision
 from phm_bt.tree.interfaces import Cargo, Crew, Health, Navigator, Robot
-from phm_bt.tree.queue import TaskQueue
-from phm_bt.tree.requests import CrewRequest, send
 from phm_bt.tree.runner import TreeRunner
 
 _CHORES_S = 0.5
@@ -70,7 +70,7 @@ class TreeHost:
         self._status = node.create_publisher(msg.TreeStatus, "tree_status", LATCHED)
         self._work = node.create_publisher(msg.WorkRequest, "work_requests", RECORDS)
         self._robot_status = node.create_publisher(msg.RobotStatus, "status", LATCHED)
-        node.create_subscription(msg.ServiceTurn, "service_turn", self._hear_turn, 1)
+        node.create_subscription(msg.ServiceTurn, "service_turn", self._on_turn, 1)
         self._held_until_s = 0.0  # in real time, which is the dispatcher's
         self._pose = node.create_publisher(PoseStamped, "robot_pose", 1)
         self._diagnostics = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
@@ -118,7 +118,7 @@ class TreeHost:
         for listener in self.listeners:
             listener(decision)
 
-    def _hear_turn(self, turn: Any) -> None:
+    def _on_turn(self, turn: Any) -> None:
         self._held_until_s = 0.0 if turn.granted else time.monotonic() + turn.valid_s
 
     def _reload(self, reload: Callable[[], bool | None]) -> Any:

@@ -20,11 +20,11 @@ from phm_bt.files.limits import (
     MAX_STOPS,
     MAX_TRIPS,
 )
-from phm_bt.health.forecast import WearCosts, risk_per_metre
+from phm_bt.health.forecast.potc import WearCosts, risk_per_metre
 from phm_bt.health.reports import Forecast, Prices
 from phm_bt.health.state import HealthState
 from phm_bt.maintenance.policy import policy
-from phm_bt.routing.journeys import journeys
+from phm_bt.routing.load_profile import journeys
 from phm_bt.routing.paths import check_path, length_m
 from phm_bt.routing.queries import (
     Leg,
@@ -37,8 +37,8 @@ from phm_bt.routing.queries import (
     ScoreRequest,
     choose,
 )
+from phm_bt.routing.route_cache import Ways
 from phm_bt.routing.site import Site
-from phm_bt.routing.ways import Ways
 
 if TYPE_CHECKING:
     from phm_bt.routing.search import RouteSearch

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from scipy import ndimage
 from scipy.sparse import csr_matrix
 
+from phm_bt.routing.coarse_graph import Indices, Patches, cheapest
 from phm_bt.routing.maps import GridMap
-from phm_bt.routing.patches import Indices, Patches, cheapest
 from phm_bt.routing.paths import along_m, points_at
 from phm_bt.routing.queries import Point, Polyline, RouteError, RouteFault
 from phm_bt.routing.zones import Conditions, Zones

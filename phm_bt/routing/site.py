@@ -15,8 +15,8 @@ from phm_bt.files import schema as kinds
 from phm_bt.files.document import Document, load_document
 from phm_bt.files.limits import MAX_COORDINATE_M, MAX_ZONE_CELLS, MAX_ZONE_CORNERS, MAX_ZONES
 from phm_bt.files.text import FilePath
-from phm_bt.health.inputs import PAYLOAD, SPEED
-from phm_bt.health.model import RobotModel
+from phm_bt.health.model.inputs import PAYLOAD, SPEED
+from phm_bt.health.model.robot_model import RobotModel
 from phm_bt.health.reports import CHARGE
 from phm_bt.routing.floor import FLOOR_SCHEMA, Floor, read_floor
 from phm_bt.routing.maps import GridMap, load_map

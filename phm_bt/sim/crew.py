@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 
 from phm_bt.health.record.events import INSPECTION, Entry
+from phm_bt.mission.requests import CrewRequest
 from phm_bt.sim.scenario import Scenario
 from phm_bt.sim.vehicle import Vehicle
-from phm_bt.tree.requests import CrewRequest
 from phm_bt.wording import listed
 
 #: What the crew enters in the wear record after a look over the whole robot.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from phm_bt.health.model import RobotModel
+from phm_bt.health.model.robot_model import RobotModel
 from phm_bt.sim.signals import Signal
 from phm_bt.sim.truth import Floats, TrueWear
 

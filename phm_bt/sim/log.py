@@ -7,9 +7,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from phm_bt.health.reports import HealthReport
+from phm_bt.mission.mission import Mission
 from phm_bt.routing.queries import Point
 from phm_bt.tree.decisions import Decision
-from phm_bt.tree.mission import Mission
 
 _KEPT = 50_000
 

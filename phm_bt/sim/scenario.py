@@ -15,15 +15,15 @@ from phm_bt.errors import InputError, suggestion
 from phm_bt.files import schema as kinds
 from phm_bt.files.document import Document, KeyPath, load_document
 from phm_bt.files.text import FilePath
-from phm_bt.health.inputs import PAYLOAD, SPEED
 from phm_bt.health.loader import load_model
-from phm_bt.health.model import RobotModel
+from phm_bt.health.model.inputs import PAYLOAD, SPEED
+from phm_bt.health.model.robot_model import RobotModel
 from phm_bt.health.reports import CHARGE
+from phm_bt.mission.queue import MAX_QUEUED
 from phm_bt.routing.site import BASE, POINT, Site, load_site
 from phm_bt.routing.zones import Zone
 from phm_bt.sim.true_floor import TrueZone
 from phm_bt.tree.interfaces import Stop, Task
-from phm_bt.tree.queue import MAX_QUEUED
 
 T = TypeVar("T")
 

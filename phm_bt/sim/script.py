@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from phm_bt.mission.queue import Outcome
 from phm_bt.routing.site import BASE
 from phm_bt.sim.scenario import Event, Scenario
 from phm_bt.sim.vehicle import Vehicle
 from phm_bt.tree.interfaces import Stop, Task
-from phm_bt.tree.queue import Outcome
 
 Submit = Callable[[Task, Callable[[Outcome], None]], None]
 

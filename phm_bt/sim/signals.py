@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from phm_bt.health.inputs import PAYLOAD, SPEED
-from phm_bt.health.model import RobotModel
+from phm_bt.health.model.inputs import PAYLOAD, SPEED
+from phm_bt.health.model.robot_model import RobotModel
 
 Values = Mapping[str, float]
 

@@ -5,18 +5,18 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
-from phm_bt.health.inputs import PAYLOAD, SPEED
-from phm_bt.health.monitor import HealthMonitor
+from phm_bt.health.model.inputs import PAYLOAD, SPEED
+from phm_bt.health.wear.monitor import HealthMonitor
+from phm_bt.mission.mission import COMMON_QUERY
 from phm_bt.routing.advisor import Advisor
 from phm_bt.routing.learning import LearningFloor
 from phm_bt.routing.queries import Point
+from phm_bt.service.embedded import EmbeddedHealth
 from phm_bt.sim.crew import INSPECTED
 from phm_bt.sim.log import RunLog
 from phm_bt.sim.result import RunResult
 from phm_bt.sim.scenario import Scenario
 from phm_bt.sim.world import World
-from phm_bt.tree.embedded import EmbeddedHealth
-from phm_bt.tree.mission import COMMON_QUERY
 from phm_bt.tree.runner import TreeRunner
 
 STEP_S = 0.25

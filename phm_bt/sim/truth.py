@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from phm_bt.health.ageing import Ageing
-from phm_bt.health.model import RobotModel
+from phm_bt.health.model.robot_model import RobotModel
+from phm_bt.health.wear.ageing import Ageing
 from phm_bt.reliability import blocks, laws
 from phm_bt.sim.signals import Copy, Signal, draw_copy
 

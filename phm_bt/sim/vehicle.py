@@ -9,9 +9,9 @@ import math
 from concurrent.futures import Future
 
 from phm_bt.errors import PhmError
-from phm_bt.health.ageing import STANDING_MPS
-from phm_bt.health.inputs import PAYLOAD, SPEED
+from phm_bt.health.model.inputs import PAYLOAD, SPEED
 from phm_bt.health.reports import CHARGE
+from phm_bt.health.wear.ageing import STANDING_MPS
 from phm_bt.routing.queries import Point
 from phm_bt.sim.instruments import Instruments
 from phm_bt.sim.scenario import Fault, Scenario

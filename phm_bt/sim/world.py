@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Protocol
 
+from phm_bt.mission.queue import TaskQueue
 from phm_bt.routing.queries import Point
 from phm_bt.sim.crew import SimCrew
 from phm_bt.sim.driver import Driver
@@ -15,7 +16,6 @@ from phm_bt.sim.truth import Floats
 from phm_bt.sim.vehicle import Vehicle
 from phm_bt.tree.decisions import Decision
 from phm_bt.tree.interfaces import Health, Robot
-from phm_bt.tree.queue import TaskQueue
 
 # A robot that stands this long with nothing under way has nothing left to do.
 _QUIET_S = 30.0

@@ -11,8 +11,8 @@ from py_trees.behaviour import Behaviour
 from py_trees.common import Status
 
 from phm_bt.errors import InputError
+from phm_bt.mission.mission import Mission
 from phm_bt.tree.interfaces import Robot
-from phm_bt.tree.mission import Mission
 from phm_bt.tree.ports import Port
 
 Kind = Literal["Action", "Condition", "Control", "Decorator", "SubTree"]

@@ -18,14 +18,14 @@ from phm_bt import shipped
 from phm_bt.errors import InputError, PhmError
 from phm_bt.files.text import FilePath, read_bytes
 from phm_bt.files.watch import stamp, stamps
+from phm_bt.mission.mission import Mission
 from phm_bt.tree.interfaces import Robot
-from phm_bt.tree.loader import build_tree, load_tree
-from phm_bt.tree.mission import Mission
 from phm_bt.tree.node import Node
-from phm_bt.tree.registry import Registry
 from phm_bt.tree.snapshot import NodeSnapshot, snapshot_of
-from phm_bt.tree.spec import TreeSpec
 from phm_bt.tree.status import RobotStatus, StatusWatch
+from phm_bt.tree.xml.loader import build_tree, load_tree
+from phm_bt.tree.xml.registry import Registry
+from phm_bt.tree.xml.spec import TreeSpec
 
 _log = logging.getLogger(__name__)
 _log.addHandler(logging.NullHandler())

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from py_trees.behaviour import Behaviour
 from py_trees.common import Status
 
-from phm_bt.tree.spec import NodeSpec
+from phm_bt.tree.xml.spec import NodeSpec
 
 
 @dataclass(frozen=True)

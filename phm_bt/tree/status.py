@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from phm_bt.health.reports import Prices
-from phm_bt.tree.job import Phase
-from phm_bt.tree.mission import COMMON_QUERY, Mission
-from phm_bt.tree.requests import CrewRequest
+from phm_bt.mission.job import Phase
+from phm_bt.mission.mission import COMMON_QUERY, Mission
+from phm_bt.mission.requests import CrewRequest
 from phm_bt.wording import listed, sentence
 
 State = Literal["working", "going_home", "waiting_for_crew", "broken_down", "health_unknown"]

@@ -8,8 +8,8 @@ from support.tree_rig import BASE, Rig, task
 from phm_bt.errors import PhmError
 from phm_bt.routing.queries import RouteFault
 from phm_bt.shipped import resolve
-from phm_bt.tree.loader import load_tree
-from phm_bt.tree.thresholds import list_thresholds, set_threshold
+from phm_bt.tree.xml.loader import load_tree
+from phm_bt.tree.xml.thresholds import list_thresholds, set_threshold
 
 LIMITS = {
     "min_potc": 0.9999,

@@ -10,8 +10,8 @@ from support.shifts import edited_tree, shift, written
 from support.tree_rig import Rig, rig_for, task
 
 from phm_bt.health.reports import Prices
-from phm_bt.tree.loader import load_tree
-from phm_bt.tree.prices import prices_of
+from phm_bt.tree.xml.loader import load_tree
+from phm_bt.tree.xml.prices import prices_of
 
 HALL = CASES / "decisions/hall.site.yaml"
 ERRAND = [{"stops": [[5, 0]]}]

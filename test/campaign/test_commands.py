@@ -6,9 +6,9 @@ import pytest
 from click.testing import CliRunner
 
 from phm_bt.cli.main import main
-from phm_bt.tree.loader import load_tree
-from phm_bt.tree.prices import prices_of
-from phm_bt.tree.thresholds import list_thresholds
+from phm_bt.tree.xml.loader import load_tree
+from phm_bt.tree.xml.prices import prices_of
+from phm_bt.tree.xml.thresholds import list_thresholds
 
 SMALL = ["--robots", "2", "--orders", "5", "--wear-acceleration", "200000"]
 TINY = ["--robots", "1", "--orders", "3", "--processes", "1"]

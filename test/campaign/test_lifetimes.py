@@ -10,13 +10,13 @@ from scipy.optimize import linprog
 from support.models import model_from
 
 from phm_bt import shipped
+from phm_bt.campaign.baseline_tuning import ROBOTS_A_REHEARSAL, Recording, candidates, rehearse
+from phm_bt.campaign.baselines import Tuning, best_tunings, shared_out
 from phm_bt.campaign.bundle import Bundle
 from phm_bt.campaign.keep_out import KeepOutAdvisor
 from phm_bt.campaign.lifetime import Job, Settings, live
 from phm_bt.campaign.orders import draw_orders
 from phm_bt.campaign.price_matching import matching_scale
-from phm_bt.campaign.rehearsal import ROBOTS_A_REHEARSAL, Recording, candidates, rehearse
-from phm_bt.campaign.rivals import Tuning, best_tunings, shared_out
 from phm_bt.campaign.servicing import Rule
 from phm_bt.campaign.variants import with_prices_times
 from phm_bt.routing.site import load_site

@@ -8,7 +8,7 @@ import pytest
 from click.testing import CliRunner
 
 from phm_bt.cli.main import main
-from phm_bt.console.rounds import adapted
+from phm_bt.console.scenario_loop import adapted
 
 SMALL = Path(__file__).parents[1] / "cases/small-robot"
 ROBOT, SITE = str(SMALL / "robot.yaml"), str(SMALL / "lab.site.yaml")

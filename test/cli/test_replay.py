@@ -13,7 +13,7 @@ from support import bags
 from support.bags import DATE_S, drive, make, odometry, pose, status, write
 
 from phm_bt.cli.main import main
-from phm_bt.health.store import Store
+from phm_bt.health.record.store import Store
 
 ROBOT = """
 format: 1

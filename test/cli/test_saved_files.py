@@ -8,7 +8,7 @@ from click.testing import CliRunner
 
 from phm_bt.cli.main import main
 from phm_bt.sim.scenario import load_scenario
-from phm_bt.tree.loader import load_tree
+from phm_bt.tree.xml.loader import load_tree
 
 FILES = {
     "model.yaml": """format: 1

@@ -7,7 +7,7 @@ from click.testing import CliRunner
 from support.models import HEATED, arrhenius
 
 from phm_bt.cli.main import main
-from phm_bt.health.store import Store
+from phm_bt.health.record.store import Store
 
 LOG = "time_s,speed,Temperature\n0,1,70\n360,1,\n720,0,25\n1080,0,25\n90000,0,25\n"
 

@@ -7,7 +7,7 @@ import yaml
 from support.console import expect, open_view, press, until
 
 from phm_bt import shipped
-from phm_bt.health.store import Store
+from phm_bt.health.record.store import Store
 
 
 def add(page, kind, name, parent="Whole robot", relation=None):

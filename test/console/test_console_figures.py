@@ -7,14 +7,14 @@ from lxml import html
 
 from phm_bt.console import views
 from phm_bt.console.figures import Outlook
-from phm_bt.console.link import Board
+from phm_bt.console.link import RobotCache
 from phm_bt.console.maintenance_view import maintenance, next_service
 from phm_bt.files.document import parse_document
 from phm_bt.health.loader import load_model, model_from_document
-from phm_bt.health.monitor import HealthMonitor
 from phm_bt.health.reports import HealthQuery
-from phm_bt.health.snapshot import Conditioned
 from phm_bt.health.state import HealthState
+from phm_bt.health.wear.monitor import HealthMonitor
+from phm_bt.health.wear.snapshot import Conditioned
 from phm_bt.maintenance.due import what_is_due
 from phm_bt.reliability.laws import Weibull
 
@@ -112,10 +112,10 @@ def test_a_part_and_its_module_follow_its_signal_and_not_its_age():
 
 def test_a_constant_rate_part_shows_its_rate_and_no_life():
     model = model_from_document(parse_document(PAIRS, "m.yaml"))
-    state, board = HealthState.at_start(model), Board()
+    state, board = HealthState.at_start(model), RobotCache()
     board.heard_typical.tell(state.report())
     board.due.tell(what_is_due(state))
-    board.tell_health(state.report())
+    board.on_health(state.report())
     for page, words in (
         (views.monitor(model, state.report(), "present", "", 1, 900), "no wear-out"),
         (maintenance(board.now(), {}, [], 900), "a steady 25 failures per million hours"),

@@ -8,7 +8,7 @@ from support.console import until
 
 from phm_bt import shipped
 from phm_bt.cli.main import main
-from phm_bt.health.store import Store
+from phm_bt.health.record.store import Store
 
 TOKEN = "a-token-for-this-test"
 

@@ -9,7 +9,7 @@ from support.ros import require_ros
 
 require_ros()
 
-from phm_bt.ros.demo import node_process, server_parameters  # noqa: E402
+from phm_bt.ros.sim.demo import node_process, server_parameters  # noqa: E402
 from phm_bt.sim.scenario import load_scenario  # noqa: E402
 
 # At prices of 5 and 1, a Weibull life of shape 2.5 and scale 1,000 h is due at 493 h.

@@ -6,7 +6,7 @@ import pytest
 from phm_bt.console.floor_risk import decades, probes
 from phm_bt.files.document import parse_document
 from phm_bt.health.loader import model_from_document
-from phm_bt.health.monitor import HealthMonitor
+from phm_bt.health.wear.monitor import HealthMonitor
 from phm_bt.routing.advisor import Advisor
 from phm_bt.routing.site import load_site
 

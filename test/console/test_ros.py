@@ -8,11 +8,11 @@ from support.console import until
 from support.ros import require_ros
 
 from phm_bt import shipped
-from phm_bt.health.store import Store
+from phm_bt.health.record.store import Store
 
 require_ros()
 
-from phm_bt.ros.demo import node_process, server_parameters  # noqa: E402
+from phm_bt.ros.sim.demo import node_process, server_parameters  # noqa: E402
 from phm_bt.sim.scenario import load_scenario  # noqa: E402
 
 NAMESPACE = "-r", "__ns:=/cell/atv1", "-r", "/clock:=/cell/clock"

@@ -6,11 +6,11 @@ import itertools
 
 from support.console import until
 
-from phm_bt.console.desk import Desk
+from phm_bt.console.api import Desk
 from phm_bt.console.link import Files
-from phm_bt.console.rounds import left_to_the_operator
+from phm_bt.console.scenario_loop import left_to_the_operator
 from phm_bt.console.simulator import Simulator
-from phm_bt.health.store import Store
+from phm_bt.health.record.store import Store
 from phm_bt.sim.scenario import load_scenario
 
 SOURCES = ("report", "typical", "due", "activity", "status")

@@ -13,14 +13,14 @@ from aiohttp import web
 from support.console import expect, open_view, press, tile
 
 from phm_bt import wording
-from phm_bt.console.desk import Desk
+from phm_bt.console.api import Desk
 from phm_bt.console.link import Files
-from phm_bt.console.rounds import left_to_the_operator
+from phm_bt.console.scenario_loop import left_to_the_operator
 from phm_bt.console.server import application
 from phm_bt.console.simulator import Simulator
 from phm_bt.health.record.events import Entry
+from phm_bt.health.record.store import Store
 from phm_bt.health.reports import HealthQuery
-from phm_bt.health.store import Store
 from phm_bt.sim.scenario import load_scenario
 
 VIEWS = ("Mission", "Maintenance", "Monitor", "Analyse", "Tune", "Configure", "Parameters")

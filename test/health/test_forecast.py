@@ -8,9 +8,9 @@ from support.models import HEATED, arrhenius, model_from
 
 from phm_bt.errors import InputError
 from phm_bt.health.loader import load_model
-from phm_bt.health.monitor import HealthMonitor
 from phm_bt.health.reports import HealthQuery, Journey, Stretch
 from phm_bt.health.state import HealthState
+from phm_bt.health.wear.monitor import HealthMonitor
 
 FURNACE = {"temperature": 70.0}
 PAIR = """

@@ -7,10 +7,10 @@ import pytest
 from scipy.integrate import quad
 
 from phm_bt.health.loader import load_model
-from phm_bt.health.monitor import HealthMonitor
 from phm_bt.health.record.events import INSPECTION, Entry
 from phm_bt.health.reports import HealthQuery, Journey, Pause, Stretch
 from phm_bt.health.state import HealthState
+from phm_bt.health.wear.monitor import HealthMonitor
 from phm_bt.routing.advisor import Advisor
 from phm_bt.routing.queries import Leg, ScoreRequest
 from phm_bt.routing.site import Site

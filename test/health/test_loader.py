@@ -5,8 +5,8 @@ import pytest
 from support.models import model_from
 
 from phm_bt.errors import InputError
+from phm_bt.health.model.schema import schema
 from phm_bt.health.reports import HealthQuery
-from phm_bt.health.schema import schema
 from phm_bt.health.state import HealthState
 
 LIFE = "life: {law: exponential, rate_per_hour: 0.001}"

@@ -4,8 +4,8 @@ import pytest
 from support.models import HEATED, arrhenius, model_from
 
 from phm_bt.errors import InputError
-from phm_bt.health.monitor import HealthMonitor
 from phm_bt.health.reports import HealthQuery
+from phm_bt.health.wear.monitor import HealthMonitor
 
 LIFE = "life: {law: exponential, mttf_h: 1000}"
 CLOCKS = f"""

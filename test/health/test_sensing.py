@@ -9,9 +9,9 @@ from support.models import model_from
 
 from phm_bt.errors import InputError
 from phm_bt.health.loader import load_model
-from phm_bt.health.monitor import HealthMonitor
 from phm_bt.health.record.events import Entry
 from phm_bt.health.sensing.feed import Feed
+from phm_bt.health.wear.monitor import HealthMonitor
 
 PART = "parts: {lidar: {life: {law: exponential, mttf_h: 9000}, age_h: 9000, diagnostic: scan}}\n"
 

@@ -4,11 +4,11 @@ from contextlib import closing
 import pytest
 from support.models import HEATED, model_from
 
-from phm_bt.health import store as store_module
-from phm_bt.health.keeper import WearKeeper
-from phm_bt.health.monitor import HealthMonitor
-from phm_bt.health.store import Store, StoredPart
-from phm_bt.health.store_file import StoreError, StoreInUseError
+from phm_bt.health.record import store as store_module
+from phm_bt.health.record.persistence import WearKeeper
+from phm_bt.health.record.store import Store, StoredPart
+from phm_bt.health.record.store_file import StoreError, StoreInUseError
+from phm_bt.health.wear.monitor import HealthMonitor
 
 
 @pytest.fixture

@@ -14,11 +14,11 @@ from support.models import HEATED, model_from
 
 from phm_bt.cli.main import main
 from phm_bt.errors import InputError
-from phm_bt.health.keeper import WearKeeper
-from phm_bt.health.monitor import HealthMonitor
 from phm_bt.health.record.calendar import Calendar
 from phm_bt.health.record.events import Entry
-from phm_bt.health.store import Store
+from phm_bt.health.record.persistence import WearKeeper
+from phm_bt.health.record.store import Store
+from phm_bt.health.wear.monitor import HealthMonitor
 
 WATCHED = """
 format: 1
@@ -199,7 +199,7 @@ def test_a_released_store_is_read_as_it_is_and_migrated_whole_with_a_backup(fold
 
 
 def killed(code):
-    prelude = "import os\nfrom phm_bt.health.store import Store\n"
+    prelude = "import os\nfrom phm_bt.health.record.store import Store\n"
     prelude += "die = lambda *_: os.kill(os.getpid(), 9)\n"
     assert subprocess.run([sys.executable, "-c", prelude + code], timeout=60).returncode == -9
 

@@ -10,10 +10,10 @@ from click.testing import CliRunner
 
 from phm_bt import shipped
 from phm_bt.cli.main import main
-from phm_bt.health.keeper import WearKeeper
 from phm_bt.health.loader import load_model
-from phm_bt.health.monitor import HealthMonitor
-from phm_bt.health.store import Store
+from phm_bt.health.record.persistence import WearKeeper
+from phm_bt.health.record.store import Store
+from phm_bt.health.wear.monitor import HealthMonitor
 from phm_bt.sim.scenario import load_scenario
 from phm_bt.sim.simulation import Simulation
 

@@ -15,12 +15,12 @@ from support.shifts import edited_tree
 from phm_bt.cli.main import main
 from phm_bt.errors import InputError
 from phm_bt.health.reports import Prices
-from phm_bt.health.snapshot import Conditioned
 from phm_bt.health.state import HealthState
+from phm_bt.health.wear.snapshot import Conditioned
 from phm_bt.maintenance.due import what_is_due
 from phm_bt.maintenance.reports import DueQuery, LatestPrices, days_until
 from phm_bt.reliability.life import life_from_spec
-from phm_bt.tree.loader import load_tree
+from phm_bt.tree.xml.loader import load_tree
 
 MODEL = "format: 1\nparts:\n  gear: {life: {law: weibull, shape: 3, scale_h: 1000}, age_h: %g}\n"
 PRICES = Prices(25.0, 1.0)

@@ -8,10 +8,10 @@ import pytest
 from scipy import integrate, stats
 
 from phm_bt.health.loader import load_model
-from phm_bt.health.monitor import HealthMonitor
 from phm_bt.health.reports import Journey, Prices, Stretch
-from phm_bt.health.snapshot import Conditioned
 from phm_bt.health.state import HealthState
+from phm_bt.health.wear.monitor import HealthMonitor
+from phm_bt.health.wear.snapshot import Conditioned
 from phm_bt.maintenance.due import what_is_due
 from phm_bt.maintenance.policy import policy
 from phm_bt.maintenance.reports import DueQuery

@@ -9,10 +9,10 @@ from scipy import stats
 from support.signals import fleet
 
 from phm_bt.cli.main import main
-from phm_bt.health.keeper import WearKeeper
 from phm_bt.health.loader import load_model
-from phm_bt.health.monitor import HealthMonitor
-from phm_bt.health.store import Store
+from phm_bt.health.record.persistence import WearKeeper
+from phm_bt.health.record.store import Store
+from phm_bt.health.wear.monitor import HealthMonitor
 from phm_bt.prognostics.curve_file import load_curve
 from phm_bt.prognostics.prediction import predict
 

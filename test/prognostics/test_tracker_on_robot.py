@@ -11,11 +11,11 @@ from support.models import model_from
 from support.signals import history
 
 from phm_bt.errors import InputError
-from phm_bt.health.keeper import WearKeeper
-from phm_bt.health.monitor import HealthMonitor
 from phm_bt.health.record.events import Entry
+from phm_bt.health.record.persistence import WearKeeper
+from phm_bt.health.record.store import Store
 from phm_bt.health.reports import HealthQuery, Prices
-from phm_bt.health.store import Store
+from phm_bt.health.wear.monitor import HealthMonitor
 from phm_bt.maintenance.due import what_is_due
 from phm_bt.maintenance.reports import DueQuery
 

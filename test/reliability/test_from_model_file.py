@@ -7,9 +7,9 @@ from scipy import special, stats
 
 from phm_bt.errors import InputError
 from phm_bt.health.loader import load_model
-from phm_bt.health.monitor import HealthMonitor
 from phm_bt.health.reports import HealthQuery, Journey, Stretch
 from phm_bt.health.state import HealthState
+from phm_bt.health.wear.monitor import HealthMonitor
 
 RATE = "{law: exponential, rate_per_hour: 0.01}"
 Q = -math.expm1(-0.1)  # such a part's risk on the ten-hour drive below

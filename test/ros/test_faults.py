@@ -19,8 +19,8 @@ from support.ros_robot import RosRobot
 from support.station import Station
 
 from phm_bt import shipped
-from phm_bt.ros.demo import node_process
-from phm_bt.ros.tree_messages import task_to_msg
+from phm_bt.ros.messages.tree_messages import task_to_msg
+from phm_bt.ros.sim.demo import node_process
 from phm_bt.sim.scenario import Fault
 from phm_bt.tree.interfaces import DriveState, Stop, Task
 

@@ -15,8 +15,8 @@ from phm_bt_interfaces.msg import TreeStatus  # noqa: E402
 from rclpy.action import ActionClient  # noqa: E402
 from support.contexts import add_node, own_executor  # noqa: E402
 
-from phm_bt.ros.demo import node_process, server_parameters  # noqa: E402
-from phm_bt.ros.tree_messages import task_to_msg  # noqa: E402
+from phm_bt.ros.messages.tree_messages import task_to_msg  # noqa: E402
+from phm_bt.ros.sim.demo import node_process, server_parameters  # noqa: E402
 from phm_bt.sim.scenario import load_scenario  # noqa: E402
 from phm_bt.tree.interfaces import Stop, Task  # noqa: E402
 

@@ -23,10 +23,10 @@ from support.station import Station
 
 from phm_bt.errors import InputError
 from phm_bt.health.loader import load_model
-from phm_bt.health.monitor import HealthMonitor
+from phm_bt.health.logs.replay import Replay
 from phm_bt.health.record.events import Entry
-from phm_bt.health.replay import replay
-from phm_bt.ros import learnt_zones
+from phm_bt.health.wear.monitor import HealthMonitor
+from phm_bt.ros.messages import learnt_zones
 from phm_bt.ros.nodes import LATCHED
 from phm_bt.routing.queries import Leg, ScoreRequest
 from phm_bt.routing.site import load_site
@@ -111,9 +111,8 @@ def test_a_bag_of_a_live_run_gives_the_same_wear(tmp_path):
             station.until(lambda end_s=end_s: time.monotonic() > end_s)
         live = {part.name: part for part in station.report().parts}
     monitor = HealthMonitor(load_model(tmp_path / "m.yaml"))
-    replay(
-        monitor, bags.write(tmp_path / "bag", run.sent), load_site(tmp_path / "site.yaml").zone_at
-    )
+    bag = bags.write(tmp_path / "bag", run.sent)
+    Replay(monitor, load_site(tmp_path / "site.yaml").zone_at).add(bag)
     expected_s = {"coil": 20 + 20 * 8, "wheel": 0.5 * (32 * 2 + 8 * 5)}
     for name, age_s in expected_s.items():
         assert 3600 * live[name].age_h == pytest.approx(age_s, rel=0.05)
@@ -161,7 +160,7 @@ def test_the_server_learns_a_hot_spot_and_keeps_it_across_a_restart(tmp_path):
             [(0, 0), (24, 0)], patrol.box(5, -2, 9, 2, 60.0), step_s=1.0, start_s=1.0
         )
         for time_s, x, y, speed, value in readings:
-            station.until(lambda t=time_s: station.tell_time(t) or station.report().time_s == t)
+            station.until(lambda t=time_s: station.on_time(t) or station.report().time_s == t)
             station.feed(None, (x, y), speed=speed, temperature=value)
             end_s = time.monotonic() + 0.03
             station.until(lambda end_s=end_s: time.monotonic() > end_s)

@@ -19,9 +19,9 @@ from phm_bt.health.record.events import Entry, Event, Wear
 from phm_bt.health.reports import HealthQuery, Prices
 from phm_bt.health.state import HealthState
 from phm_bt.maintenance.reports import DueQuery
-from phm_bt.ros import event_messages, health_messages, priced_messages
+from phm_bt.ros.messages import event_messages, health_messages, priced_messages
+from phm_bt.ros.messages.packed_health import Labels, pack
 from phm_bt.ros.nodes import LATCHED
-from phm_bt.ros.packed_health import Labels, pack
 from phm_bt.routing.queries import Leg, PlanRequest, ScoreRequest
 
 MODEL = """

@@ -9,8 +9,8 @@ from support.ros_robot import RosRobot  # noqa: E402
 from support.shifts import edited_tree  # noqa: E402
 
 from phm_bt.health.reports import Prices  # noqa: E402
+from phm_bt.ros.messages.tree_messages import request_from_msg, status_from_msg  # noqa: E402
 from phm_bt.ros.nodes import LATCHED, RECORDS  # noqa: E402
-from phm_bt.ros.tree_messages import request_from_msg, status_from_msg  # noqa: E402
 
 
 def test_a_due_robot_waits_for_its_turn_and_is_then_serviced(tmp_path, request):

@@ -28,7 +28,7 @@ from support.models import arrhenius
 from support.station import Station
 
 from phm_bt.errors import InputError, PhmError
-from phm_bt.ros.server import ReliabilityServer
+from phm_bt.ros.server.node import ReliabilityServer
 from phm_bt.routing.advisor import Advisor
 from phm_bt.routing.queries import Leg, PlanRequest, RouteError, ScoreRequest
 

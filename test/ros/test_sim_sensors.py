@@ -9,7 +9,7 @@ require_ros()
 from support.models import model_from
 
 from phm_bt.health.sensing.messages import extractor
-from phm_bt.ros.sim_sensors import messages_of
+from phm_bt.ros.sim.sensors import messages_of
 
 MODEL = """
 format: 1

@@ -6,7 +6,7 @@ import shapely
 from support.patrol import MODEL, box, lanes, patrol
 
 from phm_bt.health.loader import load_model
-from phm_bt.health.monitor import HealthMonitor
+from phm_bt.health.wear.monitor import HealthMonitor
 from phm_bt.routing.learning import LearningFloor, memory
 from phm_bt.routing.site import Site
 from phm_bt.routing.zones import Zone, Zones

@@ -10,8 +10,8 @@ from action_msgs.msg import GoalStatus
 from geometry_msgs.msg import PoseStamped
 from support.bystander import FAR, MIDDLE, NEAR, START, halts, kill, stamped
 
-from phm_bt.ros.diagnostics import ERROR, OK
 from phm_bt.ros.nav2.gate import REFUSED
+from phm_bt.ros.server.diagnostics import ERROR, OK
 
 SUCCEEDED, ABORTED = GoalStatus.STATUS_SUCCEEDED, GoalStatus.STATUS_ABORTED
 CANCELED = GoalStatus.STATUS_CANCELED

@@ -25,7 +25,7 @@ from support.contexts import add_node, own_executor
 from support.yard import process
 from tf2_msgs.msg import TFMessage
 
-from phm_bt.ros.nav2.commander import pose_to_msg, set_poses
+from phm_bt.ros.nav2.conversions import pose_to_msg, set_poses
 from phm_bt.ros.nav2.vias import Pose
 from phm_bt.ros.nodes import LATCHED, RECORDS
 
@@ -48,16 +48,16 @@ class Bystander(contextlib.ExitStack):
         self.health = self.status = None
         self._made_s = time.time()
         self._frames, self._clients, self._old_drives = {}, {}, set()
-        node.create_subscription(TFMessage, "tf", self._hear_tf, 100)
-        node.create_subscription(DiagnosticArray, "/diagnostics", self._hear_diagnostics, 50)
-        node.create_subscription(msg.Decision, "decisions", self._hear_decision, RECORDS)
+        node.create_subscription(TFMessage, "tf", self._on_tf, 100)
+        node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 50)
+        node.create_subscription(msg.Decision, "decisions", self._on_decision, RECORDS)
         node.create_subscription(msg.Health, "health", lambda m: setattr(self, "health", m), 1)
         node.create_subscription(
             msg.TreeStatus, "tree_status", lambda m: setattr(self, "status", m), LATCHED
         )
         for name in ("navigate_to_pose", "navigate_through_poses"):
             topic = f"ungated/{name}/_action/status"
-            node.create_subscription(GoalStatusArray, topic, self._hear_drives, RECORDS)
+            node.create_subscription(GoalStatusArray, topic, self._on_drives, RECORDS)
         self._placer = node.create_publisher(PoseWithCovarianceStamped, "initialpose", 1)
 
     def until(self, condition):
@@ -230,7 +230,7 @@ class Bystander(contextlib.ExitStack):
             "nodes": sorted(self.node.get_node_names()),
         }
 
-    def _hear_tf(self, message):
+    def _on_tf(self, message):
         for each in message.transforms:
             place, turn = each.transform.translation, each.transform.rotation
             here, parent = complex(place.x, place.y), each.header.frame_id
@@ -245,18 +245,18 @@ class Bystander(contextlib.ExitStack):
         """DDS may bring the goals and decisions of earlier tests only after `start_afresh`."""
         return 0 < time_s < self._made_s
 
-    def _hear_decision(self, decision):
+    def _on_decision(self, decision):
         if not self._is_earlier(decision.time_s):
             self.decisions.append(decision)
 
-    def _hear_drives(self, message):
+    def _on_drives(self, message):
         for each in message.status_list:
             goal_id = bytes(each.goal_info.goal_id.uuid)
             is_earlier = self._is_earlier(Time.from_msg(each.goal_info.stamp).nanoseconds / 1e9)
             if not is_earlier and goal_id not in self._old_drives:
                 self.drives[goal_id] = each.status
 
-    def _hear_diagnostics(self, message):
+    def _on_diagnostics(self, message):
         for each in message.status:
             self.diagnostics[each.name.rpartition("/")[2]] = each.level, each.message
 

@@ -12,7 +12,7 @@ from phm_bt.health.loader import load_model
 from phm_bt.health.state import HealthState
 from phm_bt.routing.site import load_site
 from phm_bt.sim.scenario import load_scenario
-from phm_bt.tree.loader import load_tree
+from phm_bt.tree.xml.loader import load_tree
 
 _WORDS = (
     *("", "0", "-1", "0.5", "1e308", "-1e308", "1e-320", "1e999", "9" * 400, "9" * 5000, "nan"),

@@ -4,7 +4,7 @@ import time
 
 from support.station import Station
 
-from phm_bt.health.store import Store
+from phm_bt.health.record.store import Store
 
 
 def kill_once(store, number, rng):

@@ -4,8 +4,8 @@ import json
 
 from support.station import Station
 
-from phm_bt.ros.demo import server_parameters
-from phm_bt.ros.sim_robot import SimulatedRobot
+from phm_bt.ros.sim.demo import server_parameters
+from phm_bt.ros.sim.robot import SimulatedRobot
 from phm_bt.sim.log import RunLog
 from phm_bt.sim.scenario import load_scenario
 

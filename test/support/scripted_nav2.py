@@ -142,7 +142,7 @@ class BtNavigator(Node):
         self._heading = self.create_publisher(Twist, "scripted/heading", 10)
         self._taken = self.create_publisher(String, "scripted/goals", 10)
         self._plan = self.create_publisher(Path, "plan", 1)
-        self.create_subscription(TFMessage, "/tf", self._hear_tf, 10)
+        self.create_subscription(TFMessage, "/tf", self._on_tf, 10)
         self.create_service(GetState, "~/get_state", _is_active)
         for kind, name in (
             (action.NavigateToPose, "navigate_to_pose"),
@@ -157,7 +157,7 @@ class BtNavigator(Node):
         self.create_subscription(PoseStamped, "goal_pose", send, 10)
         self.create_timer(STEP_S, self._step)
 
-    def _hear_tf(self, message):
+    def _on_tf(self, message):
         for link in message.transforms:
             place = link.transform.translation
             self._frames[link.header.frame_id] = complex(place.x, place.y)

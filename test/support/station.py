@@ -16,9 +16,9 @@ from support.contexts import add_node, own_executor
 
 from phm_bt.health.loader import load_model
 from phm_bt.health.reports import HealthQuery
-from phm_bt.ros.client import HealthClient
-from phm_bt.ros.demo import node_process
-from phm_bt.ros.sim_sensors import SensorPublishers
+from phm_bt.ros.client.health_client import HealthClient
+from phm_bt.ros.sim.demo import node_process
+from phm_bt.ros.sim.sensors import SensorPublishers
 
 DRIVING = {
     "speed": 1.0,
@@ -80,12 +80,12 @@ class Station(contextlib.ExitStack):
     def report(self, **query):
         return self.wait(self.health.report(HealthQuery(**query)))
 
-    def tell_time(self, time_s):
+    def on_time(self, time_s):
         self.clock.publish(Clock(clock=Time(nanoseconds=round(time_s * 1e9)).to_msg()))
 
     def feed(self, time_s=None, position=(0.7, 1.5), **readings):
         if time_s is not None:
-            self.tell_time(time_s)
+            self.on_time(time_s)
         readings = {k: v for k, v in {**DRIVING, **readings}.items() if v is not None}
         self.sensors.publish(readings, position, 0.0)
 

@@ -144,20 +144,20 @@ def laser_seeing(robot):
     """
     looks, ranges_m = [], []
 
-    def hear_tf(message):
+    def on_tf(message):
         looks.extend(each for each in message.transforms if each.header.frame_id == "odom")
 
-    def hear_log(message):
+    def on_log(message):
         if message.msg.startswith("Transform lookup failed"):
             looks.clear()
 
-    def hear_scan(message):
+    def on_scan(message):
         ranges_m[:] = message.ranges
 
     subscriptions = [
-        robot.node.create_subscription(TFMessage, "tf", hear_tf, 10),
-        robot.node.create_subscription(Log, "/rosout", hear_log, 100),
-        robot.node.create_subscription(LaserScan, "scan", hear_scan, qos_profile_sensor_data),
+        robot.node.create_subscription(TFMessage, "tf", on_tf, 10),
+        robot.node.create_subscription(Log, "/rosout", on_log, 100),
+        robot.node.create_subscription(LaserScan, "scan", on_scan, qos_profile_sensor_data),
     ]
     robot.until(lambda: len(looks) >= 20)
     yield

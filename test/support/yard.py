@@ -28,7 +28,7 @@ from sensor_msgs.msg import Temperature
 from support.contexts import add_node, own_executor
 from tf2_msgs.msg import TFMessage
 
-from phm_bt.ros.nav2.commander import ActionNode, pose_to_msg
+from phm_bt.ros.nav2.conversions import ActionNode, pose_to_msg
 from phm_bt.ros.nav2.health_tree import HealthTree
 from phm_bt.ros.nav2.vias import Pose
 from phm_bt.ros.nodes import LATCHED, RECORDS
@@ -108,7 +108,7 @@ class Observer:
         self.node, self.motor_c, self.status, self.health = node, 25.0, None, None
         self.track, self.decisions, self.drives, self.frames = [], [], {}, {}
         self._old_drives = set()
-        node.create_subscription(TFMessage, "tf", self._hear_tf, 50)
+        node.create_subscription(TFMessage, "tf", self._on_tf, 50)
         node.create_subscription(msg.Decision, "decisions", self.decisions.append, RECORDS)
         for kind, topic, name in (
             (msg.TreeStatus, "tree_status", "status"),
@@ -116,7 +116,7 @@ class Observer:
         ):
             node.create_subscription(kind, topic, lambda m, n=name: setattr(self, n, m), LATCHED)
         node.create_subscription(
-            GoalStatusArray, "navigate_through_poses/_action/status", self._hear_drives, RECORDS
+            GoalStatusArray, "navigate_through_poses/_action/status", self._on_drives, RECORDS
         )
         self._odometry = node.create_publisher(Odometry, "wheel_odom", 1)
         self._motor = node.create_publisher(Temperature, "motor_temperature", 1)
@@ -209,12 +209,12 @@ class Observer:
         self._odometry.publish(Odometry())
         self._motor.publish(Temperature(temperature=self.motor_c))
 
-    def _hear_drives(self, message):
+    def _on_drives(self, message):
         for each in message.status_list:
             if (goal_id := bytes(each.goal_info.goal_id.uuid)) not in self._old_drives:
                 self.drives[goal_id] = each.status
 
-    def _hear_tf(self, message):
+    def _on_tf(self, message):
         for each in message.transforms:
             place, turn = each.transform.translation, each.transform.rotation
             heading = complex(turn.w, turn.z) ** 2

@@ -6,8 +6,8 @@ from support.tree_rig import Rig, rig_for, xml
 
 from phm_bt.tree import ports
 from phm_bt.tree.node import Action
-from phm_bt.tree.registry import discover
 from phm_bt.tree.runner import TreeRunner
+from phm_bt.tree.xml.registry import discover
 
 STATUSES = {"S": Status.SUCCESS, "F": Status.FAILURE, "R": Status.RUNNING}
 

@@ -5,11 +5,11 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from phm_bt.fleet.dispatcher import Dispatcher, Whereabouts
 from phm_bt.health.reports import Prices
+from phm_bt.mission.queue import Outcome, TaskQueue
 from phm_bt.routing.queries import RouteError, RouteFault
-from phm_bt.tree.dispatcher import Dispatcher, Whereabouts
 from phm_bt.tree.interfaces import Stop, Task
-from phm_bt.tree.queue import Outcome, TaskQueue
 
 
 def task(number, first="pick"):

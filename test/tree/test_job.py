@@ -1,7 +1,7 @@
 import pytest
 
+from phm_bt.mission.job import ON_BOARD, Job, Phase
 from phm_bt.tree.interfaces import Stop, Task
-from phm_bt.tree.job import ON_BOARD, Job, Phase
 
 PICK, DROP, BASE = (Stop(name, (x, 0.0)) for x, name in enumerate(("pick", "drop", "base")))
 

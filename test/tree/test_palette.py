@@ -5,7 +5,7 @@ from click.testing import CliRunner
 from support.tree_rig import xml
 
 from phm_bt.cli.main import main
-from phm_bt.tree.loader import load_tree
+from phm_bt.tree.xml.loader import load_tree
 
 ROOT = Path(__file__).resolve().parents[2]
 

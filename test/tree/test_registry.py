@@ -10,8 +10,8 @@ from py_trees.common import Status
 from support.tree_rig import rig_for
 
 from phm_bt.errors import InputError, PhmError
-from phm_bt.tree.palette import palette_xml
-from phm_bt.tree.registry import discover
+from phm_bt.tree.xml.palette import palette_xml
+from phm_bt.tree.xml.registry import discover
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -71,7 +71,7 @@ def test_a_node_that_cannot_be_set_up_is_named(tmp_path, install):
 def test_the_shipped_behaviours_load_from_a_checkout_on_pythonpath(tmp_path):
     # -S leaves out the import hook of an editable install.
     paths = [str(ROOT), *site.getsitepackages(), *filter(None, sys.path)]
-    code = "from phm_bt.tree.loader import load_tree; print(load_tree('atv').root.tag)"
+    code = "from phm_bt.tree.xml.loader import load_tree; print(load_tree('atv').root.tag)"
     result = subprocess.run(
         [sys.executable, "-S", "-c", code],
         env={**os.environ, "PYTHONPATH": os.pathsep.join(paths)},

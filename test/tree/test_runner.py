@@ -12,8 +12,8 @@ from phm_bt.files.text import write_atomically
 from phm_bt.shipped import resolve
 from phm_bt.tree.interfaces import DriveState
 from phm_bt.tree.node import Condition
-from phm_bt.tree.registry import discover
 from phm_bt.tree.runner import TreeRunner
+from phm_bt.tree.xml.registry import discover
 
 GATE = resolve("tree", "gate").read_text()
 

@@ -4,8 +4,8 @@ import pytest
 from support.tree_rig import xml
 
 from phm_bt.errors import InputError
-from phm_bt.tree.loader import load_tree
-from phm_bt.tree.thresholds import list_thresholds, set_threshold
+from phm_bt.tree.xml.loader import load_tree
+from phm_bt.tree.xml.thresholds import list_thresholds, set_threshold
 
 TEXT = xml(
     """<Sequence> <!-- Tür: min_potc="0.99" -->

@@ -9,8 +9,8 @@ from support.tree_rig import Rig, rig_for, xml
 from phm_bt import shipped
 from phm_bt.errors import InputError
 from phm_bt.files import limits
-from phm_bt.tree.loader import load_tree
-from phm_bt.tree.registry import discover
+from phm_bt.tree.xml.loader import load_tree
+from phm_bt.tree.xml.registry import discover
 
 OK = "<AlwaysSuccess/>"
 

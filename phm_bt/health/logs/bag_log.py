@@ -13,12 +13,12 @@ from typing import Any
 import numpy as np
 
 from phm_bt.errors import InputError, PhmError
-from phm_bt.health.inputs import SPEED
 from phm_bt.health.logs.bag_files import opened, unpacked
 from phm_bt.health.logs.log import MAX_GAP_S, LogOptions, Step
-from phm_bt.health.model import RobotModel
-from phm_bt.health.monitor import HealthMonitor
+from phm_bt.health.model.inputs import SPEED
+from phm_bt.health.model.robot_model import RobotModel
 from phm_bt.health.sensing.feed import COMMANDS, Feed, Tap
+from phm_bt.health.wear.monitor import HealthMonitor
 
 _CLOCK = "rosgraph_msgs/msg/Clock"
 # Stamps that run at another pace than the recorder's clock, by this share, are a simulator's.

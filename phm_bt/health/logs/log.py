@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
-from phm_bt.health.model import RobotModel
+from phm_bt.health.model.robot_model import RobotModel
 from phm_bt.health.sensing.feed import Feed
 
 #: In a longer gap the robot counts as switched off.

@@ -12,9 +12,9 @@ import numpy as np
 
 from phm_bt.errors import InputError
 from phm_bt.files.table import read_table
-from phm_bt.health.inputs import PAYLOAD, SPEED, Sensor
 from phm_bt.health.logs.log import MAX_GAP_S, LogOptions, Step
-from phm_bt.health.model import RobotModel
+from phm_bt.health.model.inputs import PAYLOAD, SPEED, Sensor
+from phm_bt.health.model.robot_model import RobotModel
 from phm_bt.health.reports import CHARGE
 from phm_bt.health.sensing.feed import Feed
 

@@ -8,18 +8,18 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from phm_bt.errors import InputError
-from phm_bt.health.inputs import SPEED
 from phm_bt.health.logs.account import Account
 from phm_bt.health.logs.bag_files import is_bag
 from phm_bt.health.logs.bag_log import open_bag
 from phm_bt.health.logs.log import Log, LogOptions, Step
 from phm_bt.health.logs.table_log import TableLog
-from phm_bt.health.model import RobotModel
-from phm_bt.health.monitor import HealthMonitor
-from phm_bt.health.readings import Present, ZoneLookup
+from phm_bt.health.model.inputs import SPEED
+from phm_bt.health.model.robot_model import RobotModel
 from phm_bt.health.record.spans import Mark
 from phm_bt.health.sensing.feed import Feed
 from phm_bt.health.sensing.frames import MapFrame
+from phm_bt.health.sensing.readings import Present, ZoneLookup
+from phm_bt.health.wear.monitor import HealthMonitor
 
 #: Something to do when the recorder's clock reaches a time.
 Cue = tuple[float, Callable[[], None]]

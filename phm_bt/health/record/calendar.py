@@ -5,11 +5,11 @@ from __future__ import annotations
 import dataclasses
 from typing import Any
 
-from phm_bt.health.keeper import WearKeeper
-from phm_bt.health.monitor import HealthMonitor
 from phm_bt.health.record import events as kinds
 from phm_bt.health.record.events import Event
+from phm_bt.health.record.persistence import WearKeeper
 from phm_bt.health.record.spans import EARLIEST_DATE_S, Span
+from phm_bt.health.wear.monitor import HealthMonitor
 from phm_bt.wording import hours
 
 #: The first and the last date between which parts on the calendar have been aged.

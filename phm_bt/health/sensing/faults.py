@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from phm_bt.health.monitor import HealthMonitor
 from phm_bt.health.record.events import FAULT, Entry
 from phm_bt.health.sensing.messages import level_of
+from phm_bt.health.wear.monitor import HealthMonitor
 
 _ERROR = 2
 

@@ -7,13 +7,13 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from phm_bt.health.inputs import PAYLOAD, SPEED, Sensor
-from phm_bt.health.monitor import HealthMonitor
+from phm_bt.health.model.inputs import PAYLOAD, SPEED, Sensor
 from phm_bt.health.sensing.faults import FaultWatch, Ownership
 from phm_bt.health.sensing.frames import MapFrame
 from phm_bt.health.sensing.messages import Extractor, NoValueError, extractor
 from phm_bt.health.sensing.motion import Position
 from phm_bt.health.sensing.pose_speed import PoseSpeed
+from phm_bt.health.wear.monitor import HealthMonitor
 
 #: A model with no payload sensor still hears this topic, and never misses it.
 OPTIONAL_PAYLOAD = Sensor("payload", "float64", timeout_s=0.0, unknown=0.0)
@@ -66,7 +66,7 @@ class Feed:
             *(Tap("cmd_vel", kind, self._command) for kind in COMMANDS),
             Tap("robot_pose", "geometry_msgs/msg/PoseStamped", self._pose),
             Tap("amcl_pose", "geometry_msgs/msg/PoseWithCovarianceStamped", self._fix),
-            *(Tap(topic, TRANSFORMS, self.frame.hear_transforms) for topic in ("tf", "tf_static")),
+            *(Tap(topic, TRANSFORMS, self.frame.on_transforms) for topic in ("tf", "tf_static")),
         ]
 
     def tick(self, time_s: float) -> None:
@@ -111,7 +111,7 @@ class Feed:
             return
         if name == SPEED:
             self.move(time_s, raw, (message.pose.pose.position.x, message.pose.pose.position.y))
-            self._place(self.frame.hear_odometry(time_s, message))
+            self._place(self.frame.on_odometry(time_s, message))
         else:
             self.read(time_s, name, raw)
 
@@ -137,10 +137,10 @@ class Feed:
         self.monitor.observe_command(time_s, math.hypot(linear.x, linear.y))
 
     def _pose(self, time_s: float, message: Any) -> None:
-        self._place(self.frame.hear_pose(time_s, message), time_s)
+        self._place(self.frame.on_pose(time_s, message), time_s)
 
     def _fix(self, time_s: float, message: Any) -> None:
-        self._place(self.frame.hear_fix(time_s, message), time_s)
+        self._place(self.frame.on_fix(time_s, message), time_s)
 
     def _place(self, position: Position | None, time_s: float | None = None) -> None:
         if position is not None:

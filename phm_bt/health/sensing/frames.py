@@ -38,7 +38,7 @@ class MapFrame:
     def is_told(self, time_s: float) -> bool:
         return 0.0 <= time_s - self._told_s < _TOLD_HOLDS_S
 
-    def hear_odometry(self, time_s: float, message: Any) -> Position | None:
+    def on_odometry(self, time_s: float, message: Any) -> Position | None:
         frame, pose = message.header.frame_id.lstrip("/"), message.pose.pose
         if frame == self.name:
             self._told_s = time_s
@@ -52,14 +52,14 @@ class MapFrame:
         place = origin.place + origin.heading * complex(pose.position.x, pose.position.y)
         return place.real, place.imag
 
-    def hear_pose(self, time_s: float, message: Any) -> Position | None:
+    def on_pose(self, time_s: float, message: Any) -> Position | None:
         """From a node that publishes it all the time."""
         if message.header.frame_id.lstrip("/") != self.name:
             return None
         self._told_s = time_s
         return message.pose.position.x, message.pose.position.y
 
-    def hear_fix(self, time_s: float, message: Any) -> Position | None:
+    def on_fix(self, time_s: float, message: Any) -> Position | None:
         """From a localiser, which is silent until the robot has moved some way."""
         if message.header.frame_id.lstrip("/") != self.name:
             return None
@@ -69,7 +69,7 @@ class MapFrame:
             self._anchor(self._fix)
         return None if self.is_told(time_s) else (pose.position.x, pose.position.y)
 
-    def hear_transforms(self, _: float, message: Any) -> None:
+    def on_transforms(self, _: float, message: Any) -> None:
         for each in message.transforms:
             if each.header.frame_id.lstrip("/") == self.name and len(self._origins) < 1000:
                 shift = each.transform

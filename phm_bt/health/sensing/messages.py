@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from phm_bt.health.inputs import Sensor, follow
+from phm_bt.health.model.inputs import Sensor, follow
 
 #: Takes a time and a message. None means that the message says nothing of this sensor.
 Extractor = Callable[[float, Any], float | None]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from phm_bt.health.ageing import STANDING_MPS
+from phm_bt.health.wear.ageing import STANDING_MPS
 
 Position = tuple[float, float]
 
@@ -32,7 +32,7 @@ class MotionSigns:
         self._commanded_s += jump_s
         self._anchored_s += jump_s
 
-    def hear_speed(self, time_s: float, speed_mps: float) -> None:
+    def on_speed(self, time_s: float, speed_mps: float) -> None:
         """NaN stands for odometry that cannot be believed."""
         is_commanded = time_s - self._commanded_s < _COMMANDED_S
         self._anchored_s = time_s
@@ -41,14 +41,14 @@ class MotionSigns:
         elif self._until_s == math.inf:
             self._until_s = time_s
 
-    def hear_command(self, time_s: float, speed_mps: float) -> None:
+    def on_command(self, time_s: float, speed_mps: float) -> None:
         self._commanded_s = time_s
         if not abs(speed_mps) < STANDING_MPS:
             self._sign(time_s, _COMMAND_HOLDS_S)
         elif self._until_s == math.inf:
             self._until_s = time_s + _COMMAND_HOLDS_S
 
-    def hear_position(self, time_s: float, position: Position) -> None:
+    def on_position(self, time_s: float, position: Position) -> None:
         if self._anchor is None or math.dist(position, self._anchor) > _MOVED_M:
             if self._anchor is not None and self._until_s < math.inf:
                 self._sign(time_s, _POSITION_HOLDS_S)

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from phm_bt.health.ageing import STANDING_MPS
-from phm_bt.health.channel import Channel
-from phm_bt.health.inputs import PAYLOAD, SPEED
-from phm_bt.health.model import RobotModel
+from phm_bt.health.model.inputs import PAYLOAD, SPEED
+from phm_bt.health.model.robot_model import RobotModel
 from phm_bt.health.reports import CHARGE
+from phm_bt.health.sensing.channel import Channel
+from phm_bt.health.wear.ageing import STANDING_MPS
 
 # How far a reading may flatter the model, as a share of the way from its default to its worst.
 _MARGIN_SHARE = 0.25

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from phm_bt.health.inputs import Sensor
+from phm_bt.health.model.inputs import Sensor
 
 _ZERO_C_IN_K = 273.15
 

@@ -10,10 +10,10 @@ from typing import Any
 from action_msgs.msg import GoalStatus, GoalStatusArray
 from rclpy.node import Node
 
-from phm_bt.ros.diagnostics import ERROR, OK, WARN, Status
 from phm_bt.ros.nav2.actions import ActionLink, is_orphan, is_ours
 from phm_bt.ros.nav2.names import TO_POSE, UNGATED
 from phm_bt.ros.nodes import LATCHED, Polled
+from phm_bt.ros.server.diagnostics import ERROR, OK, WARN, Status
 
 _ACTIVE = (GoalStatus.STATUS_ACCEPTED, GoalStatus.STATUS_EXECUTING)
 _SHOWN_S = 10.0  # so that a short drive is not missed

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from nav2_msgs.action import NavigateThroughPoses
 
-from phm_bt.ros.nav2.commander import error_name, path_from_msg, pose_to_msg, set_poses
-from phm_bt.ros.nav2.errand import Errand
+from phm_bt.ros.nav2.client_goal import Errand
+from phm_bt.ros.nav2.conversions import error_name, path_from_msg, pose_to_msg, set_poses
 from phm_bt.ros.nav2.goals import Goal, GoalFailed, GoalOwner, Server
 from phm_bt.ros.nav2.locator import Locator
 from phm_bt.ros.nav2.vias import Pose, ahead_of, gap_m, poses_along
@@ -80,7 +80,7 @@ class WatchedDrive:
         elif self.goal.future.done():
             self._conclude(self.goal.future.exception())
 
-    def hear_plan(self, message: Any) -> None:
+    def on_plan(self, message: Any) -> None:
         """Every query of the planner appears on `plan`. Ours leads from here through our poses."""
         if self.state is not DriveState.RUNNING or not self.goal.accepted or not message.poses:
             return

@@ -13,10 +13,11 @@ from rclpy.duration import Duration
 from rclpy.node import Node
 
 from phm_bt.errors import InputError
-from phm_bt.ros.nav2.commander import pose_to_msg, poses_of
+from phm_bt.mission.queue import Outcome
+from phm_bt.ros.nav2.client_goal import Errand
+from phm_bt.ros.nav2.conversions import pose_to_msg, poses_of
 from phm_bt.ros.nav2.drives import WatchedDrive
-from phm_bt.ros.nav2.errand import Errand
-from phm_bt.ros.nav2.front import REFUSED, Client
+from phm_bt.ros.nav2.goal_server import REFUSED, Client
 from phm_bt.ros.nav2.locator import Locator
 from phm_bt.ros.nav2.navigator import Nav2Navigator
 from phm_bt.ros.nodes import now_s as node_time_s
@@ -25,7 +26,6 @@ from phm_bt.ros.tree_host import TreeHost
 from phm_bt.routing.queries import Point
 from phm_bt.tree.decisions import Decision
 from phm_bt.tree.interfaces import DriveState, Stop, Task
-from phm_bt.tree.queue import Outcome
 
 __all__ = ["REFUSED", "GoalGate"]
 
@@ -79,7 +79,7 @@ class GoalGate:
         self.ended_by_others: deque[str] = deque(maxlen=_REMEMBERED)
         self._reached = ""  # a task that the tree has yet to complete
         self._closed = False
-        host.listeners.append(self._hear_decision)
+        host.listeners.append(self._on_decision)
 
     @property
     def is_weighing(self) -> bool:
@@ -185,7 +185,7 @@ class GoalGate:
         )
         self._host.record(decision)
 
-    def _hear_decision(self, decision: Decision) -> None:
+    def _on_decision(self, decision: Decision) -> None:
         goal, strands = self._goal, decision.action in ("call_for_help", "return_to_base")
         if goal is not None and strands and decision.task == goal.task.id:
             goal.stranded = decision.reason

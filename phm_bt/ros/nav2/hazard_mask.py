@@ -37,7 +37,7 @@ class HazardMask:
         self._levels = np.empty(0, np.int8)
         self._hazard: Any = None
         self._layout: Any = None
-        node.create_subscription(OccupancyGrid, "map", self._hear_map, LATCHED)
+        node.create_subscription(OccupancyGrid, "map", self._on_map, LATCHED)
         node.create_subscription(OccupancyGrid, "hazard_map", self._hear, LATCHED)
 
     def _hear(self, grid: Any) -> None:
@@ -47,7 +47,7 @@ class HazardMask:
         self._levels, self._hazard = levels, grid
         self._publish()
 
-    def _hear_map(self, grid: Any) -> None:
+    def _on_map(self, grid: Any) -> None:
         new, old = grid.info, self._layout
         self._layout = new
         if self._hazard is not None and (old is None or _cells_of(old) != _cells_of(new)):

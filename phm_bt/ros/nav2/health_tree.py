@@ -20,17 +20,16 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 
 from phm_bt.errors import InputError
-from phm_bt.ros.client import HealthClient
-from phm_bt.ros.diagnostics import ERROR, OK, WARN, Status, diagnostics
+from phm_bt.ros.client.health_client import HealthClient
 from phm_bt.ros.nav2 import names
 from phm_bt.ros.nav2.actions import ActionLink
 from phm_bt.ros.nav2.bypass import BypassWatch
 from phm_bt.ros.nav2.cargo import ActionCargo
 from phm_bt.ros.nav2.chargers import Chargers
-from phm_bt.ros.nav2.commander import ActionNode, explain
+from phm_bt.ros.nav2.conversions import ActionNode, explain
 from phm_bt.ros.nav2.drives import DriveSettings
-from phm_bt.ros.nav2.front import GoalServers
 from phm_bt.ros.nav2.gate import GoalGate
+from phm_bt.ros.nav2.goal_server import GoalServers
 from phm_bt.ros.nav2.goals import ForwardClock, GoalOwner
 from phm_bt.ros.nav2.hazard_mask import HazardMask
 from phm_bt.ros.nav2.locator import Locator
@@ -38,12 +37,13 @@ from phm_bt.ros.nav2.navigator import Nav2Navigator
 from phm_bt.ros.nav2.observing import GoalRelay, ObservingHost, ObservingNavigator
 from phm_bt.ros.nav2.planner import Planner
 from phm_bt.ros.nav2.planning import Nav2Health
+from phm_bt.ros.nav2.py_trees_ros_tree import runner_options
 from phm_bt.ros.nav2.settings import Nav2Settings
 from phm_bt.ros.nav2.speed import SpeedLimiter
 from phm_bt.ros.nav2.steering_tree import SteeringTree, plugin_name
 from phm_bt.ros.nav2.top_speed import TopSpeed
-from phm_bt.ros.nav2.watchers import runner_options
 from phm_bt.ros.nodes import now_s, parameter, running, spin_until, steady_timer
+from phm_bt.ros.server.diagnostics import ERROR, OK, WARN, Status, diagnostics
 from phm_bt.ros.tree_host import TreeHost
 from phm_bt.routing.site import Site, load_site
 

@@ -8,8 +8,8 @@ from typing import Any
 from nav_msgs.msg import Path
 from rclpy.node import Node
 
+from phm_bt.ros.nav2.client_goal import Errand
 from phm_bt.ros.nav2.drives import DriveSettings, ErrandDrive, Nav2Drive, WatchedDrive
-from phm_bt.ros.nav2.errand import Errand
 from phm_bt.ros.nav2.goals import Goal, GoalOwner, Server
 from phm_bt.ros.nav2.locator import Locator
 from phm_bt.ros.nav2.speed import SpeedLimiter
@@ -42,7 +42,7 @@ class Nav2Navigator:
         self.errand: Errand | None = None
         self._held: Goal | None = None
         self._held_s = -math.inf
-        node.create_subscription(Path, "plan", self._hear_plan, 5)
+        node.create_subscription(Path, "plan", self._on_plan, 5)
 
     @property
     def may_drive_to_pose(self) -> bool:
@@ -106,6 +106,6 @@ class Nav2Navigator:
         if held is not None:
             held.future.cancel()
 
-    def _hear_plan(self, message: Any) -> None:
+    def _on_plan(self, message: Any) -> None:
         if self.latest is not None:
-            self.latest.hear_plan(message)
+            self.latest.on_plan(message)

@@ -7,16 +7,16 @@ import math
 from collections.abc import Callable, Container
 from typing import Any
 
+from phm_bt.mission.requests import CrewRequest
+from phm_bt.ros.nav2.client_goal import Errand
 from phm_bt.ros.nav2.drives import DriveSettings, WatchedDrive
-from phm_bt.ros.nav2.errand import Errand
-from phm_bt.ros.nav2.front import Client
+from phm_bt.ros.nav2.goal_server import Client
 from phm_bt.ros.nav2.goals import Goal, GoalOwner
 from phm_bt.ros.nav2.locator import Locator
 from phm_bt.ros.nav2.navigator import Nav2Navigator
 from phm_bt.ros.tree_host import TreeHost
 from phm_bt.routing.queries import Point, Polyline
 from phm_bt.tree.decisions import Decision
-from phm_bt.tree.requests import CrewRequest
 
 _WOULD_HAVE = {
     "accept": "let the goal through",
@@ -97,10 +97,10 @@ class _LookingOn(WatchedDrive):
     def release(self) -> None:
         super().release()
 
-    def hear_plan(self, message: Any) -> None:
+    def on_plan(self, message: Any) -> None:
         """A detour that the tree has chosen is judged as if it were driven."""
         if self.errand is not None and not self.errand.detour:
-            super().hear_plan(message)
+            super().on_plan(message)
 
     def _check(self) -> None:
         if self.errand is not None:

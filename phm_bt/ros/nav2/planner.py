@@ -10,7 +10,7 @@ import numpy as np
 from nav2_msgs.action import ComputePathThroughPoses, ComputePathToPose
 
 from phm_bt.errors import PhmError
-from phm_bt.ros.nav2.commander import error_name, path_from_msg, pose_to_msg, set_poses
+from phm_bt.ros.nav2.conversions import error_name, path_from_msg, pose_to_msg, set_poses
 from phm_bt.ros.nav2.futures import Steps, run_steps
 from phm_bt.ros.nav2.goals import GoalFailed, GoalOwner, Server
 from phm_bt.ros.nav2.vias import Pose, heading_rad

@@ -14,7 +14,7 @@ from phm_bt.errors import PhmError
 from phm_bt.files.limits import MAX_LEGS, MAX_STOPS
 from phm_bt.health.reports import CHARGE, Forecast, HealthQuery, HealthReport
 from phm_bt.maintenance.reports import DueQuery, DueReport
-from phm_bt.ros.nav2.errand import Errand, Waypoint
+from phm_bt.ros.nav2.client_goal import Errand, Waypoint
 from phm_bt.ros.nav2.futures import Steps, run_steps
 from phm_bt.ros.nav2.vias import Pose, apart_m, poses_along, vias
 from phm_bt.routing.paths import length_m

@@ -6,7 +6,7 @@ import math
 import time
 from concurrent.futures import Future
 
-from phm_bt.ros.diagnostics import OK, WARN, Status
+from phm_bt.ros.server.diagnostics import OK, WARN, Status
 from phm_bt.routing.queries import Plan, PlanRequest
 from phm_bt.tree.interfaces import Health
 

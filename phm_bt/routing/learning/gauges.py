@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phm_bt.health.inputs import PAYLOAD, SPEED
-from phm_bt.health.model import RobotModel
+from phm_bt.health.model.inputs import PAYLOAD, SPEED
+from phm_bt.health.model.robot_model import RobotModel
 from phm_bt.health.reports import CHARGE
 
 # A difference is worth a zone when it makes some part age this many times as fast, or as slowly.

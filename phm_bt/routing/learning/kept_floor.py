@@ -9,8 +9,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from phm_bt.errors import InputError
-from phm_bt.health.model import RobotModel
-from phm_bt.health.readings import Present
+from phm_bt.health.model.robot_model import RobotModel
+from phm_bt.health.sensing.readings import Present
 from phm_bt.routing.advisor import Advisor
 from phm_bt.routing.learning.areas import LearntZone
 from phm_bt.routing.learning.learning_floor import LearningFloor

@@ -8,10 +8,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from phm_bt.errors import InputError
-from phm_bt.health.ageing import STANDING_MPS
-from phm_bt.health.inputs import SPEED
-from phm_bt.health.model import RobotModel
-from phm_bt.health.readings import Present
+from phm_bt.health.model.inputs import SPEED
+from phm_bt.health.model.robot_model import RobotModel
+from phm_bt.health.sensing.readings import Present
+from phm_bt.health.wear.ageing import STANDING_MPS
 from phm_bt.routing.learning.areas import LearntZone, area_m2, draw_zones, with_learnt
 from phm_bt.routing.learning.attribution import Attribution
 from phm_bt.routing.learning.gauges import Gauge, find_gauges

@@ -6,8 +6,8 @@ import math
 
 import shapely
 
-from phm_bt.health.model import RobotModel
-from phm_bt.health.readings import Present
+from phm_bt.health.model.robot_model import RobotModel
+from phm_bt.health.sensing.readings import Present
 from phm_bt.routing.learning.areas import LearntZone
 from phm_bt.routing.learning.attribution import Attribution
 from phm_bt.routing.learning.gauges import Gauge

@@ -32,10 +32,10 @@ from std_msgs.msg import Float64
 from support.yard import BASE, FAR, YARD, Observer, process, spinning, tree_here
 from tf2_ros import TransformBroadcaster
 
-from phm_bt.ros.demo import node_process
-from phm_bt.ros.nav2.commander import pose_to_msg, set_poses
+from phm_bt.ros.nav2.conversions import pose_to_msg, set_poses
 from phm_bt.ros.nav2.vias import Pose
 from phm_bt.ros.nodes import steady_timer
+from phm_bt.ros.sim.demo import node_process
 from phm_bt.tree.interfaces import DriveState, Stop, Task
 
 ON_THE_SPOT = np.array([BASE, BASE])

@@ -12,9 +12,9 @@ from action_msgs.msg import GoalInfo, GoalStatus, GoalStatusArray
 from support.station import Station
 from unique_identifier_msgs.msg import UUID
 
-from phm_bt.ros.diagnostics import ERROR, OK
 from phm_bt.ros.nav2.bypass import BypassWatch
 from phm_bt.ros.nodes import LATCHED
+from phm_bt.ros.server.diagnostics import ERROR, OK
 
 ORPHAN, FOREIGN = b"phm_" + bytes(12), bytes(16)
 

@@ -15,7 +15,7 @@ from action_msgs.msg import GoalStatus
 from geometry_msgs.msg import PoseStamped
 from support.yard import BASE, FAR, YARD, lay_out, nav2, process, wait
 
-from phm_bt.ros.nav2.commander import pose_to_msg
+from phm_bt.ros.nav2.conversions import pose_to_msg
 from phm_bt.ros.nav2.gate import REFUSED
 from phm_bt.ros.nav2.vias import Pose
 

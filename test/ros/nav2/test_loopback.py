@@ -17,8 +17,8 @@ from nav2_msgs.srv import LoadMap, ManageLifecycleNodes
 from std_srvs.srv import Trigger
 from support.yard import BASE, FAR, YARD, lay_out, nav2, tree_here, wait
 
-from phm_bt.ros.demo import node_process
 from phm_bt.ros.nav2.vias import gap_m
+from phm_bt.ros.sim.demo import node_process
 from phm_bt.routing.maps import save_map
 from phm_bt.routing.paths import length_m
 from phm_bt.routing.queries import PlanRequest

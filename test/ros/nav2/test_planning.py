@@ -10,7 +10,7 @@ from support.models import arrhenius
 
 from phm_bt.errors import PhmError
 from phm_bt.health.loader import load_model
-from phm_bt.health.monitor import HealthMonitor
+from phm_bt.health.wear.monitor import HealthMonitor
 from phm_bt.ros.nav2.planning import Nav2Health
 from phm_bt.ros.nav2.vias import ahead_of, poses_along, vias
 from phm_bt.routing.advisor import Advisor

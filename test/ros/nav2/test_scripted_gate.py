@@ -17,8 +17,8 @@ from support import behind_gate
 from support.behind_gate import ABORTED, REFUSED, SUCCEEDED
 from support.bystander import FAR, MIDDLE, NEAR, SCRIPTED, START, gated, halts
 
-from phm_bt.ros.diagnostics import WARN
 from phm_bt.ros.nodes import LATCHED
+from phm_bt.ros.server.diagnostics import WARN
 
 SITE = """
 format: 1

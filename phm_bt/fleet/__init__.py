@@ -1,0 +1,1 @@
+"""Several robots: the dispatcher and the turns for service."""

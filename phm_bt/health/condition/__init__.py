@@ -1,0 +1,1 @@
+"""The parts' condition signals on a running robot."""

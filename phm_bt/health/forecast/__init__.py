@@ -1,0 +1,1 @@
+"""What follows from the wear: PoTC, remaining life and charge."""

@@ -1,0 +1,94 @@
+"""The wear of all of a model's parts, as arrays, and how time adds to it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phm_bt.health.model.inputs import PAYLOAD, SPEED
+from phm_bt.health.model.robot_model import RobotModel
+from phm_bt.health.record.events import Wear
+from phm_bt.health.sensing.readings import Present, Readings
+
+Floats = NDArray[np.float64]
+
+
+class WearTable:
+    def __init__(self, model: RobotModel) -> None:
+        self._model = model
+        parts = model.parts.values()
+        self.age_h: Floats = np.array([part.age_h for part in parts], dtype=float)
+        self.failed = np.zeros(len(parts), dtype=np.bool_)
+        self.known_good_h: Floats = np.zeros(len(parts))
+        self._entry_h = self.age_h.copy()
+        # The assumed hours, and what they come to on a parked robot and on a typical one.
+        self._guesses_h: Floats = np.zeros((3, len(parts)))
+        self._default_rates = model.ageing_rates(model.resolve({}))
+        self._factors = model.system.wear_factors(self.failed)
+        self._inputs = [part.ageing.names for part in parts]
+        self._resting_on: dict[frozenset[str], Floats] = {}
+        self._on_calendar = np.array([part.on_calendar for part in parts])
+
+    @property
+    def assumed_h(self) -> Floats:
+        return np.asarray(np.minimum(self._guesses_h[0], self.age_h))
+
+    def read(self) -> dict[str, Wear]:
+        columns = (self.age_h, self.failed, *self._guesses_h, self.known_good_h, self._entry_h)
+        rows = zip(self._model.parts, *(column.tolist() for column in columns), strict=True)
+        return {name: Wear(age_h, failed, False, *rest) for name, age_h, failed, *rest in rows}
+
+    def write(self, wear: Mapping[str, Wear]) -> None:
+        for name, each in wear.items():
+            (index,) = self._model.part_indices([name])
+            self.age_h[index], self.failed[index] = each.age_h, each.failed
+            self._guesses_h[:, index] = each.assumed_h, each.if_parked_h, each.if_typical_h
+            self.known_good_h[index], self._entry_h[index] = each.known_good_h, each.entry_h
+        self._factors = self._model.system.wear_factors(self.failed)
+
+    def run(
+        self, duration_h: float, present: Present, readings: Readings, rates: Floats | None = None
+    ) -> None:
+        """Adds time under these conditions, or takes it back. `rates` are theirs, if at hand."""
+        rates = self.rates(present.values) if rates is None else rates
+        self.age_h += rates * duration_h
+        if present.guessed:
+            share_h = self._rest_on(present.guessed) * duration_h
+            typical = parked = self.rates(readings.instead_of_guesses(present, parked=False))
+            if SPEED in present.guessed:
+                parked = self.rates(readings.instead_of_guesses(present, parked=True))
+            self._guesses_h += np.array([rates, parked, typical]) * share_h
+        if duration_h < 0.0:
+            np.maximum(self.age_h, 0.0, out=self.age_h)
+            np.maximum(self._guesses_h, 0.0, out=self._guesses_h)
+
+    def rest(self, duration_h: float) -> Floats:
+        """Time with the robot off. Nothing measures the conditions, so what they add is assumed.
+
+        Gives the rates of ageing.
+        """
+        rates: Floats = self.rates(self._model.resolve({SPEED: 0.0, PAYLOAD: 0.0}))
+        rates = rates * self._on_calendar
+        guessed_h = rates * duration_h * self._rest_on(frozenset(self._model.inputs))
+        self.age_h = np.maximum(self.age_h + rates * duration_h, 0.0)
+        self._guesses_h = np.maximum(self._guesses_h + guessed_h, 0.0)
+        return np.asarray(rates)
+
+    def rates(self, values: Mapping[str, Any]) -> Floats:
+        rates = self._model.ageing_rates(values)
+        # A formula with no value here must not ruin the ages for good. Forecasts still fail.
+        if not (rates.min() >= 0.0 and rates.max() < np.inf):
+            rates = np.where((rates >= 0.0) & (rates < np.inf), rates, self._default_rates)
+        return np.asarray(rates * self._factors)
+
+    def _rest_on(self, guessed: frozenset[str]) -> Floats:
+        """1 for each part whose ageing depends on one of these inputs."""
+        if guessed not in self._resting_on:
+            if len(self._resting_on) > 256:
+                self._resting_on.clear()
+            flags = [not guessed.isdisjoint(names) for names in self._inputs]
+            self._resting_on[guessed] = np.array(flags, dtype=float)
+        return self._resting_on[guessed]

@@ -1,0 +1,1 @@
+"""What asks a running robot over ROS."""

@@ -1,0 +1,183 @@
+"""`reliability_server`: the health service as a ROS node."""
+
+from __future__ import annotations
+
+import json
+import os
+import threading
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray
+from phm_bt_interfaces import msg, srv
+from rclpy.node import Node
+from std_srvs.srv import Trigger
+
+from phm_bt.errors import InputError, PhmError
+from phm_bt.files.plain import plain
+from phm_bt.health.record.store_file import StoreError
+from phm_bt.ros.messages import health_messages as convert
+from phm_bt.ros.messages import learnt_zones
+from phm_bt.ros.messages.event_messages import entry_from_request, event_to_msg
+from phm_bt.ros.messages.tree_messages import decision_from_msg
+from phm_bt.ros.nodes import LATCHED, Lane, now_s, parameter, running, spin_until, steady_timer
+from phm_bt.ros.server.diagnostics import of_server
+from phm_bt.ros.server.query_services import Questions
+from phm_bt.ros.server.sensors import SensorFeed
+from phm_bt.routing.learning.learning_floor import HALF_LIFE_H
+from phm_bt.service.health_service import HealthService
+
+_PERIOD_S = 1.0
+_NO_STORE = "none"
+
+
+class ReliabilityServer:
+    """The node's thread takes readings. Questions, plans and the disk each have another."""
+
+    def __init__(self, node: Node) -> None:
+        self._node, self._log = node, node.get_logger()
+        map_frame = parameter(node, "map_frame", "map", "The frame of the site.")
+        self._watch = parameter(node, "watch_files", True, "Reload the model and site when saved.")
+        self._service = _service(node)
+        self._sensors = SensorFeed(node, self._service, map_frame)
+        self._health = node.create_publisher(msg.Health, "health", LATCHED)
+        self._detail = node.create_publisher(msg.HealthDetail, "health_detail", LATCHED)
+        self._zones = node.create_publisher(msg.LearntZones, learnt_zones.TOPIC, LATCHED)
+        self._shown_zones: object = None
+        self._diagnostics = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        node.create_subscription(msg.Decision, "decisions", self._remember, 100)
+        steady_timer(node, _PERIOD_S, self._publish)
+        self._lanes = [
+            *(
+                Lane(node, *(self._serve(*each) for each in services))
+                for services in Questions(self._service).lanes()
+            ),
+            Lane(
+                node,
+                self._serve(srv.RecordMaintenance, "~/record_maintenance", self._maintain),
+                self._serve(srv.ReportFailure, "~/report_failure", self._fail),
+                self._serve(srv.RecordEvent, "~/record_event", self._record),
+                self._serve(srv.GetHistory, "~/get_history", self._history),
+                self._serve(srv.GetRecord, "~/get_record", self._kept),
+            ),
+            Lane(node, (Trigger, "~/reload", lambda _: self._reload())),
+        ]
+        self._closing = threading.Event()
+        self._chores = [self._repeat(self._service.save), self._repeat(self._reload_if_saved)]
+        if self._service.damage is not None:
+            self._log.error(f"Health is unknown: {self._service.damage}")
+        self._log.info("; ".join([f"Serving {self._service.model_path}", *self._service.notes]))
+
+    def close(self) -> None:
+        self._closing.set()
+        for lane in self._lanes:
+            lane.close()
+        for chore in self._chores:
+            chore.join(10.0)
+        self._service.close()
+
+    def _serve(self, kind: Any, name: str, answer: Callable[[Any], Any]) -> tuple[Any, str, Any]:
+        def guarded(request: Any) -> Any:
+            try:
+                return answer(request)
+            except Exception as error:  # every request gets a reply
+                if not isinstance(error, PhmError):
+                    self._log.error(traceback.format_exc())
+                return kind.Response(error_code=convert.error_code(error), error_msg=str(error))
+
+        return kind, name, guarded
+
+    def _repeat(self, chore: Callable[[], None]) -> threading.Thread:
+        def loop() -> None:
+            while not self._closing.wait(_PERIOD_S):
+                try:
+                    chore()
+                except Exception:  # the next round must still come
+                    self._log.error(traceback.format_exc())
+
+        thread = threading.Thread(target=loop, daemon=True)
+        thread.start()
+        return thread
+
+    def _maintain(self, request: Any) -> Any:
+        renewed = self._service.record_maintenance(request.parts, request.note)
+        return srv.RecordMaintenance.Response(renewed=renewed)
+
+    def _record(self, request: Any) -> Any:
+        events = self._service.record(entry_from_request(request))
+        return srv.RecordEvent.Response(events=list(map(event_to_msg, events)))
+
+    def _history(self, request: Any) -> Any:
+        events = self._service.history(request.part, request.last)
+        return srv.GetHistory.Response(events=list(map(event_to_msg, events)))
+
+    def _kept(self, request: Any) -> Any:
+        kept = self._service.kept(request.kind, request.last)
+        return srv.GetRecord.Response(json=json.dumps(plain(kept)))
+
+    def _fail(self, request: Any) -> Any:
+        self._service.report_failed(request.part)
+        self._service.save()
+        if fault := self._service.damage or self._service.write_error:
+            raise StoreError(f"the failure counts, but is not stored: {fault}")
+        return srv.ReportFailure.Response()
+
+    def _remember(self, message: Any) -> None:
+        try:
+            self._service.remember(decision_from_msg(message))
+        except InputError as error:
+            self._log.warning(f"A decision was not stored: {error}")
+
+    def _reload(self) -> Any:
+        try:
+            self._service.reload()
+        except InputError as error:
+            self._log.error(f"The old model stays: {error}")
+            return Trigger.Response(success=False, message=str(error))
+        message = "; ".join(["Reloaded the model", *self._service.notes])
+        self._log.info(message)
+        return Trigger.Response(success=True, message=message)
+
+    def _reload_if_saved(self) -> None:
+        if self._watch and self._service.files_changed():
+            self._reload()
+
+    def _publish(self) -> None:
+        self._sensors.follow_model()
+        if (zones := self._service.floor.zones) != self._shown_zones:
+            self._zones.publish(learnt_zones.to_msg(zones))
+            self._shown_zones = zones
+        report = None if self._service.damage else self._service.state().report()
+        if report is not None:
+            detail = convert.detail_to_msg(report)
+            self._health.publish(detail.health)
+            self._detail.publish(detail)
+        self._diagnostics.publish(
+            of_server(self._node, self._service, report, self._sensors.errors)
+        )
+
+
+def _service(node: Node) -> HealthService:
+    model = parameter(node, "model", "", "A model file, or a shipped model.")
+    site = parameter(node, "site", "", "A site file, or a shipped site.")
+    if not model:
+        raise InputError("the parameter model is required: --ros-args -p model:=robot.yaml")
+    home = Path(os.environ.get("ROS_HOME") or Path.home() / ".ros")
+    own = home / "phm_bt" / f"{node.get_fully_qualified_name().lstrip('/')}.db"
+    store = parameter(node, "store", "", f"The file that keeps the wear, or '{_NO_STORE}'.")
+    acceleration = parameter(node, "wear_acceleration", 1.0, "For simulation only.")
+    about = "How fast what is learnt of the floor fades. With 0, nothing is learnt."
+    half_life_h = parameter(node, "floor_half_life_h", HALF_LIFE_H, about)
+    path = None if store == _NO_STORE else Path(store or own)
+    return HealthService(model, site, path, lambda: now_s(node), acceleration, half_life_h)
+
+
+def main() -> None:
+    with running("reliability_server") as (node, executor, stopping):
+        server = ReliabilityServer(node)
+        try:
+            spin_until(executor, stopping)
+        finally:
+            server.close()

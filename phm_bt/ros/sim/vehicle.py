@@ -1,0 +1,91 @@
+"""`factory_vehicle`: gives the ATV its temperatures, battery and payload, and plays a scenario."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from phm_bt_interfaces import msg
+from rclpy.node import Node
+
+from phm_bt.health.model.inputs import SPEED
+from phm_bt.ros.client.health_client import HealthClient
+from phm_bt.ros.messages.tree_messages import request_from_msg
+from phm_bt.ros.nodes import parameter, running, spin_until, steady_timer
+from phm_bt.ros.sim.motion import Motion
+from phm_bt.ros.sim.plant import CargoServer, OrderSender
+from phm_bt.ros.sim.sensors import SensorPublishers
+from phm_bt.sim.crew import INSPECTED, SimCrew
+from phm_bt.sim.scenario import load_scenario
+from phm_bt.sim.script import Script
+from phm_bt.sim.vehicle import Vehicle
+from phm_bt.wording import acceleration
+
+_STEP_S = 0.1
+
+
+class FactoryVehicle:
+    def __init__(self, node: Node) -> None:
+        self._scenario = scenario = load_scenario(
+            parameter(node, "scenario", "shift", "A scenario file, or a shipped scenario."),
+            model=parameter(node, "model", "", "In place of the scenario's.") or None,
+        )
+        loopback = parameter(node, "loopback", False, "Whether Nav2's loopback simulator moves it.")
+        speed = parameter(node, "speed", 1.0, "Simulated seconds in a real one.")
+        self._note = node.get_logger().info
+        self._motion = Motion(node, scenario.start.position, speed if loopback else None)
+        self._vehicle = vehicle = Vehicle(scenario)
+        # Gazebo has odometry of its own. The loopback simulator's falls silent at a standstill.
+        self._sensors = SensorPublishers(node, scenario.model, () if loopback else (SPEED,))
+        self._health, self._orders = HealthClient(node), OrderSender(node)
+        self._cargo = CargoServer(node, vehicle)
+        self._crew = SimCrew(
+            scenario,
+            vehicle,
+            self._health.record_maintenance,
+            self._note,
+            lambda: self._health.record(INSPECTED),
+        )
+        self._script = Script(scenario, vehicle, self._orders.submit, self._note)
+        self._task, self._time_s, self._is_done = "", 0.0, not scenario.orders
+        node.create_subscription(msg.CrewRequest, "crew_requests", self._call_crew, 10)
+        node.create_subscription(msg.WorkRequest, "work_requests", self._give_work, 10)
+        node.create_subscription(msg.Decision, "decisions", self._follow, 10)
+        steady_timer(node, _STEP_S / speed, self._step)
+        if scenario.wear_acceleration != 1.0:
+            self._note(acceleration(scenario.wear_acceleration))
+
+    def _step(self) -> None:
+        motion, vehicle = self._motion, self._vehicle
+        duration_s, self._time_s = max(motion.time_s - self._time_s, 0.0), motion.time_s
+        if self._orders.is_ready:  # the scenario's time starts here
+            self._script.advance(self._task)
+            for part in vehicle.advance(duration_s, motion.position, motion.speed_mps):
+                self._note(f"{part} has failed.")
+                self._health.report_failed(part)
+            self._crew.advance()
+        motion.is_braked = bool(vehicle.trouble)
+        self._sensors.publish(vehicle.readings(), motion.position, vehicle.payload_kg())
+        # Time before the server hears the sensors would count as wear at their worst values.
+        motion.is_running = motion.is_running or (self._health.is_ready and self._sensors.are_heard)
+        if not self._is_done and len(self._script.outcomes) == len(self._scenario.orders):
+            self._is_done = True
+            endings = [outcome.ending for outcome in self._script.outcomes]
+            self._note(
+                f"Every order has ended: {endings.count('delivered')} of {len(endings)} delivered."
+            )
+
+    def _follow(self, decision: Any) -> None:
+        self._task = decision.task
+
+    def _call_crew(self, request: Any) -> None:
+        if request.stranded:
+            self._crew.call_for_help(request.reason)
+
+    def _give_work(self, request: Any) -> None:
+        self._crew.request(request_from_msg(request))
+
+
+def main() -> None:
+    with running("factory_vehicle") as (node, executor, stopping):
+        _vehicle = FactoryVehicle(node)
+        spin_until(executor, stopping)

@@ -1,0 +1,1 @@
+"""The health service, its protocol and its embedded host."""

@@ -1,0 +1,1 @@
+"""The XML loader, and the nodes of BehaviorTree.CPP and Nav2."""
