@@ -23,10 +23,13 @@ _RULE = re.compile(r"\s*(```\w*|:?[-=_]{3,}[-=_+: ]*)\s*")
 _NAMES_TOO = ("max", "min")  # a robot may be called Max
 
 
-def records_of(sheet: Sheet, numeric: Collection[int]) -> tuple[list[Row], list[str]]:
+def records_of(
+    sheet: Sheet, numeric: Collection[int], *, has_remarks: bool = True
+) -> tuple[list[Row], list[str]]:
     """The rows that hold data, each as wide as the header, and notes on the others.
 
-    `numeric` holds the places of the columns that will be read as numbers.
+    `numeric` holds the places of the columns that will be read as numbers. Without
+    `has_remarks`, a last row with only a few words in it is a record too.
     """
     header = sheet.header
     width = max((i for i, heading in enumerate(header.headings) if heading), default=0) + 1
@@ -39,6 +42,8 @@ def records_of(sheet: Sheet, numeric: Collection[int]) -> tuple[list[Row], list[
             rows.append((line, [*cells, *[""] * (len(header.headings) - len(cells))]))
     after_summary = bool(left_out.get("a total"))
     while len(rows) > 1 and (why := _why_a_footer(rows, width, numeric, after_summary)):
+        if why == "a remark" and not has_remarks:
+            break
         left_out[why].insert(0, rows.pop()[0])
         after_summary = True
     for line, cells in rows:

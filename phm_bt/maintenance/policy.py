@@ -20,15 +20,15 @@ class Policy:
     def __init__(self, model: RobotModel, prices: Prices) -> None:
         self._model, self.prices = model, prices
         own_h = [part.service_cost_h for part in model.parts.values()]
-        service_h = [prices.service_cost_h if each is None else each for each in own_h]
+        work_h = np.array([prices.service_cost_h if each is None else each for each in own_h])
+        # A new part is bought either way, at a service or after a breakdown.
+        bought_h = np.array([part.purchase_cost_h for part in model.parts.values()])
+        self.service_h: Floats = work_h + bought_h
         laws = [part.law for part in model.parts.values()]
-        renewals = [
-            renewal(law, cost_h, prices.breakdown_cost_h)
-            for law, cost_h in zip(laws, service_h, strict=True)
-        ]
-        self.service_h: Floats = np.array(service_h)
+        breakdown_h = prices.breakdown_cost_h + bought_h
+        renewals = list(map(renewal, laws, self.service_h.tolist(), breakdown_h.tolist()))
         #: What a breakdown costs beyond the service that the part would have had anyway.
-        self.extra_h: Floats = prices.breakdown_cost_h - self.service_h
+        self.extra_h: Floats = prices.breakdown_cost_h - work_h
         self.due_age_h: Floats = np.array([each.due_age_h for each in renewals])
         self.nearly_age_h: Floats = np.array([each.nearly_age_h for each in renewals])
         self.cost_per_h: Floats = np.array([each.cost_per_h for each in renewals])

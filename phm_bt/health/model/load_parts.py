@@ -26,6 +26,7 @@ _CLOCK_KEYS = {
     "cycles_per_hour": "cycles",
     "reference_cycles_per_hour": "cycles",
 }
+_PLANNING_KEYS = ("lead_time_days", "service_interval_days", "service_interval_h")
 _AGEING_KEYS = ("handbook", "rate_formula_fpmh", "stress", "acceleration", "runs_on", *_CLOCK_KEYS)
 
 
@@ -69,9 +70,20 @@ def read_parts(
             hardware_id=spec.get("hardware_id", robot_id),
             on_calendar=spec.get("runs_on") == "calendar",
             service_cost_h=spec.get("service_cost_h"),
+            purchase_cost_h=_purchase_cost_h(document, path, spec),
+            **{key: spec[key] for key in _PLANNING_KEYS if key in spec},
             **_condition(document, (*path, "condition"), spec, defaults, sensors or {}),
         )
     return parts
+
+
+def _purchase_cost_h(document: Document, path: KeyPath, spec: Mapping[str, Any]) -> float:
+    if "unit_cost" not in spec:
+        return 0.0
+    if not (hour_cost := document.data.get("robot", {}).get("hour_cost")):
+        cause = "needs robot.hour_cost, which is what an hour of the robot's work is worth"
+        raise document.error((*path, "unit_cost"), cause)
+    return float(spec["unit_cost"] / hour_cost)
 
 
 def _condition(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import functools
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
@@ -38,6 +39,10 @@ class Part:
     hardware_id: str = ""  # if given, a status with another one is not this part's
     on_calendar: bool = False  # it ages while the robot is off, too
     service_cost_h: float | None = None  # None leaves it to the tree's price
+    purchase_cost_h: float = 0.0  # the hours of work that pay for a new one
+    lead_time_days: float = 0.0
+    service_interval_days: float = math.inf  # it is due this long after it was fitted, at latest
+    service_interval_h: float = math.inf  # and at this age
     condition: Condition | None = None
     signal: str = ""  # the signal or the input that `condition` follows
     holds_capacity: bool = False  # the signal is the battery's capacity

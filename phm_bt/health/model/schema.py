@@ -82,6 +82,7 @@ _ROBOT = record(
         "radius_m": described(NOT_NEGATIVE, "Routes keep this clear of obstacles."),
         "max_speed_mps": POSITIVE,
         "max_payload_kg": POSITIVE,
+        "hour_cost": described(POSITIVE, "What an hour of its work is worth, in parts' currency."),
         "odometry": record(
             {"topic": _TOPIC, "timeout_s": _TIMEOUT, "unit": {"enum": list(UNITS["speed"])}}
         ),
@@ -170,6 +171,10 @@ def _part(handbook: Schema, condition: Schema) -> Schema:
         "diagnostic_hold_s": described(NOT_NEGATIVE, "How long that ERROR must last."),
         "hardware_id": described(NAME, "Only a status with this hardware_id is this part's."),
         "service_cost_h": described(POSITIVE, "The hours of work that replacing it is worth."),
+        "unit_cost": described(NOT_NEGATIVE, "What a new one costs, in the currency of hour_cost."),
+        "lead_time_days": described(NOT_NEGATIVE, "How long a new one takes to arrive."),
+        "service_interval_days": described(POSITIVE, "It is due this long after it was fitted."),
+        "service_interval_h": described(POSITIVE, "It is due at this age."),
         "condition": condition,
         "source": described(TEXT, "Where the figures come from."),
         "description": TEXT,
