@@ -31,7 +31,7 @@ _FIGURES = {
 
 @click.command("fleet")
 @lifetimes.world_options
-@lifetimes.tree_option
+@lifetimes.tree_option(None)
 @option("--robots", 50, COUNT, "The size of the fleet.")
 @option("--orders", 500, COUNT, "Orders for the whole fleet.")
 @option("--orders-per-robot-hour", 50.0, POSITIVE, "How busy the fleet is.")
@@ -39,14 +39,21 @@ _FIGURES = {
 def command(robots: int, orders: int, seed: int, wear_acceleration: float, **options: Any) -> None:
     """Give the same orders to the same fleet of unevenly worn robots, under each dispatch rule."""
     model, site = load_model(options["model"]), load_site(options["site"])
-    tree, settings = shipped.resolve("tree", options["tree"]), Settings(orders, wear_acceleration)
+    tree_name, settings = lifetimes.tree_for(options), Settings(orders, wear_acceleration)
+    tree = shipped.resolve("tree", tree_name)
     interval_s, rules = 3600.0 / options["orders_per_robot_hour"] / robots, {}
     for rule in [*RULES, LEAST_COST] if prices_of(load_tree(tree)) else RULES:
         with lifetimes.progress_bar(rule) as show:
             members = make_fleet(model, site, tree, robots, settings, seed)
             rules[rule] = run_fleet(members, rule, orders, interval_s, seed, show)
     if options["as_json"]:
-        about = {"simulated": True, "robots": robots, "orders": orders, "seed": seed}
+        about = {
+            "simulated": True,
+            "tree": tree_name,
+            "robots": robots,
+            "orders": orders,
+            "seed": seed,
+        }
         echo_json({**about, "wear_acceleration": wear_acceleration, "rules": rules})
         return
     rows = [

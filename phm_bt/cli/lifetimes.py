@@ -26,6 +26,7 @@ from phm_bt.errors import InputError
 from phm_bt.files.plain import plain
 from phm_bt.files.text import write_atomically
 from phm_bt.health.loader import load_model
+from phm_bt.onboarding.project import TREE
 from phm_bt.routing.advisor import Advisor
 from phm_bt.routing.site import BASE, load_site
 from phm_bt.sim.scenario import load_scenario
@@ -70,9 +71,28 @@ def plant_options(model: str) -> Decorator:
     )
 
 
-def lifetime_options(tree: str, robots: int) -> Decorator:
+def tree_option(default: str | None) -> Decorator:
+    """With no default, `tree_for` picks one."""
+    usual = default or "atv for the ATV, or else the tree.xml beside the model, or else general"
+    return click.option("--tree", default=default, help=f"The tree under test.  [default: {usual}]")
+
+
+def tree_for(options: Mapping[str, Any]) -> str:
+    """The limits of the tree `atv` suit that vehicle alone."""
+    if options["tree"] is not None:
+        return str(options["tree"])
+    model = Path(options["model"])
+    beside = model.with_name(TREE) if model.is_file() else None
+    if beside is None:
+        return "atv"  # every shipped model is the ATV
+    tree = str(beside) if beside.is_file() else "general"
+    click.echo(f"Note: the tree is {tree}; give --tree for another", err=True)
+    return tree
+
+
+def lifetime_options(tree: str | None, robots: int) -> Decorator:
     return together(
-        option("--tree", tree, str, "The tree under test."),
+        tree_option(tree),
         option("--robots", robots, COUNT, "Lifetimes for each policy."),
         option("--orders", Settings.orders, COUNT, "Orders in a lifetime."),
         option("--duty", Settings.duty, click.Choice(DUTIES), "With mixed, light or heavy loads."),
@@ -94,7 +114,6 @@ def lifetime_options(tree: str, robots: int) -> Decorator:
 
 
 world_options = plant_options("atv")
-tree_option = option("--tree", "atv", str, "The tree under test.")
 
 
 @contextlib.contextmanager

@@ -48,7 +48,7 @@ def _values(ctx: click.Context, param: click.Parameter, texts: tuple[str, ...]) 
 )
 @lifetimes.world_options
 @lifetimes.out_option("tune")
-@lifetimes.lifetime_options(tree="atv", robots=10)
+@lifetimes.lifetime_options(tree=None, robots=10)
 def command(
     vary: dict[str, list[float]],
     budget: float | None,
@@ -60,6 +60,7 @@ def command(
     budgets = [Budget(limit, unit) for unit, limit in given.items() if limit is not None]
     if len(budgets) != 1:
         raise click.UsageError("Give either --budget-per-year or --budget.")
+    options["tree"] = lifetimes.tree_for(options)
     with lifetimes.prepared(options) as (bundle, settings, seeds, workers):
         targets = _targets(bundle, options["out"] / "tuned")
         result, tuned = run_sweep(bundle, vary, budgets[0], settings, seeds, workers)

@@ -5,18 +5,18 @@ from __future__ import annotations
 import json
 import math
 import re
-import statistics
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from phm_bt.files.headings import words
-from phm_bt.onboarding.kinds import DRIVE_HEAT
+from phm_bt.health.wear.ageing import STANDING_MPS
+from phm_bt.onboarding.kinds import DRIVE_HEAT, DRIVING_H
 from phm_bt.onboarding.nav2_params import Fact
 from phm_bt.onboarding.parts_list import ListedPart
-from phm_bt.onboarding.topics import Sensors, Topic
+from phm_bt.onboarding.topics import Sensors, Topic, capacity_wh
 
-_AIR_C, _DRIVE_RISE_K = 25, 25
-_DRIVING_H = 4.0  # on one charge
+AIR_C, DRIVE_RISE_K = 25, 25
 _WEAR_SHAPE = 2.0  # for an L10 life of a kind that as a rule has none
 
 
@@ -29,10 +29,15 @@ class Body:
     max_payload_kg: float | None = None
     battery_wh: float | None = None
     odom_topic: str = "odom"
+    hour_cost: Fact | None = None  # only where the parts have costs
 
     @property
     def usual_payload_kg(self) -> float:
         return 0.5 * (self.max_payload_kg or 0.0)
+
+    @property
+    def trial_payload_kg(self) -> float:
+        return self.usual_payload_kg or float(f"{0.2 * self.mass_kg.value:.1g}")
 
 
 def model_text(body: Body, parts: Sequence[ListedPart], sensors: Sensors, notes: list[str]) -> str:
@@ -70,6 +75,8 @@ def _robot(body: Body, sensors: Sensors) -> Iterator[str]:
         yield "  # max_payload_kg: 50  # with it, a heavier order is split into several trips"
     else:
         yield f"  max_payload_kg: {body.max_payload_kg:g}"
+    if cost := body.hour_cost:
+        yield f"  hour_cost: {cost.value:.10g}  # what an hour's work is worth; {cost.source}"
     if sensors.odometry is None:
         yield f"  odometry: {{topic: {quoted(body.odom_topic)}}}  # not checked against the robot"
     else:
@@ -78,6 +85,8 @@ def _robot(body: Body, sensors: Sensors) -> Iterator[str]:
     yield f"  mass_kg: {body.mass_kg.value:g}  # {body.mass_kg.source}"
     yield "  # The weight on the wheels, over that with the usual payload."
     yield f"  load_ratio: (mass_kg + payload) / (mass_kg + {body.usual_payload_kg:g})"
+    yield f"  motor_rise_k: {DRIVE_RISE_K}  # ASSUMPTION: how far the motors warm up at top speed"
+    yield f"  moving: speed >= {STANDING_MPS}"
 
 
 def _reading(sensors: Sensors, topic: Topic) -> str:
@@ -102,11 +111,11 @@ def _inputs(body: Body, sensors: Sensors, notes: list[str]) -> Iterator[str]:
     yield f"    default: {body.usual_payload_kg:g}  # {why}"
     yield from sensor("payload", "float64", body.max_payload_kg or body.mass_kg.value)
     yield "  temperature:"
-    yield f"    default: {_AIR_C}  # ASSUMPTION: the air, in Celsius; the site's zones may set it"
+    yield f"    default: {AIR_C}  # ASSUMPTION: the air, in Celsius; the site's zones may set it"
     yield from sensor("temperature", "temperature", 50)
     share = f"speed / {body.max_speed_mps.value:g}"
-    yield f"  {DRIVE_HEAT}:  # ASSUMPTION: how far and how fast the motors warm up"
-    yield f"    formula: temperature + {_DRIVE_RISE_K} * {share} * load_ratio^2"
+    yield f"  {DRIVE_HEAT}:  # ASSUMPTION: how fast the motors warm up"
+    yield f"    formula: temperature + motor_rise_k * {share} * load_ratio^2"
     yield "    time_constant_s: 300"
     yield from sensor(DRIVE_HEAT, "temperature", 90)
 
@@ -114,18 +123,15 @@ def _inputs(body: Body, sensors: Sensors, notes: list[str]) -> Iterator[str]:
 def _battery(body: Body, sensors: Sensors, notes: list[str]) -> Iterator[str]:
     """Without a charge to read, a battery would only make the robot's health unknown."""
     topic = sensors.battery
-    if topic and not (topic.values("percentage") or topic.values("charge")):
-        notes.append(f"{topic.name} gives neither a percentage nor a charge")
-        topic = None
     if topic is None and (sensors.was_heard or body.battery_wh is None):
         notes.append("no charge is known to be published, so the model does not watch the battery")
         yield "\n# If the robot publishes battery_state, this keeps it from running flat:"
         yield "# battery: {capacity_wh: 500, power_w: 30 + 90 * speed}"
         return
     capacity = _capacity_wh(body, topic)
-    if capacity.source.startswith("ASSUMPTION"):
+    if capacity.is_assumed:
         notes.append(f"the battery is assumed to hold {capacity.value:g} Wh; give --battery-wh")
-    driving_w = capacity.value / _DRIVING_H
+    driving_w = capacity.value / DRIVING_H
     per_mps = 0.75 * driving_w / body.max_speed_mps.value
     keys = _reading(sensors, topic) if topic else "topic: battery_state"
     if topic and max(topic.values("percentage"), default=0.0) > 1.5:
@@ -134,7 +140,7 @@ def _battery(body: Body, sensors: Sensors, notes: list[str]) -> Iterator[str]:
         keys += ", ignore_present: true"
     yield "\nbattery:"
     yield f"  capacity_wh: {capacity.value:g}  # {capacity.source}"
-    yield f"  # ASSUMPTION: a full charge lasts for {_DRIVING_H:g} h of driving."
+    yield f"  # ASSUMPTION: a full charge lasts for {DRIVING_H:g} h of driving."
     yield f"  power_w: {0.25 * driving_w:.4g} + {per_mps:.4g} * speed * load_ratio"
     yield "  reserve: 0.05"
     yield f"  sensor: {{{keys}, unknown: 0.12}}"
@@ -143,28 +149,36 @@ def _battery(body: Body, sensors: Sensors, notes: list[str]) -> Iterator[str]:
 def _capacity_wh(body: Body, topic: Topic | None) -> Fact:
     if body.battery_wh is not None:
         return Fact(body.battery_wh, "as given")
-    if topic is not None and (volts := topic.values("voltage")):
-        for name in ("design_capacity", "capacity"):
-            capacity_wh = max(topic.values(name), default=0.0) * statistics.median(volts)
-            if capacity_wh > 0.0:
-                return Fact(float(f"{capacity_wh:.3g}"), f"{name} times voltage, on {topic.name}")
+    if topic is not None and (capacity := capacity_wh(topic)):
+        return capacity
     return Fact(float(f"{4.0 * body.mass_kg.value:.2g}"), "ASSUMPTION: 4 Wh for each kg of robot")
 
 
 def _part(part: ListedPart, body: Body, sensors: Sensors) -> Iterator[str]:
     kind = part.kind
+    runs_on = "distance" if part.life and part.life.is_distance else kind.runs_on
     yield f"  {quoted(part.name)}:"
     if part.quantity > 1:
         yield f"    quantity: {part.quantity}"
-    yield f"    life: {{{_life(part)}}}"
+    keys = (f"{key}: {_plain(value)}" for key, value in life_spec(part, shape_of(part)).items())
+    yield f"    life: {{{', '.join(keys)}}}"
     if part.age_h:
-        yield f"    age_h: {part.age_h:g}"
-    if kind.runs_on != "powered":
-        yield f"    runs_on: {kind.runs_on}"
-    if kind.runs_on == "distance":
-        yield f"    reference_speed_mps: {body.max_speed_mps.value:g}"
+        yield f"    age_h: {part.age_h:.10g}"
+    if cycles := part.life and part.life.cycles_per_hour:
+        # A battery is drawn on while the robot stands, too.
+        pace = f"(0.25 + 0.75 * speed / {body.max_speed_mps.value:g} * load_ratio)"
+        pace = pace if kind.name == "battery" else "moving"
+        yield "    runs_on: cycles"
+        yield f"    cycles_per_hour: {cycles:g} * {pace}  # ASSUMPTION: put your own count here"
+        yield f"    reference_cycles_per_hour: {cycles:g}  # turns its cycles into hours; keep it"
+    elif runs_on != "powered":
+        yield f"    runs_on: {runs_on}"
+        if runs_on == "distance":
+            yield f"    reference_speed_mps: {body.max_speed_mps.value:g}"
+    for key, value in part.purchasing.items():
+        yield f"    {key}: {_plain(value)}"
     if kind.stress:
-        laws = ", ".join(kind.stress).replace("DRIVE_REFERENCE", str(_AIR_C + _DRIVE_RISE_K))
+        laws = ", ".join(kind.stress).replace("DRIVE_REFERENCE", str(AIR_C + DRIVE_RISE_K))
         yield f"    stress: [{laws}]"
     said = set(words(part.name).split())
     statuses = [name for name in sensors.statuses if said <= set(words(name).split())]
@@ -172,22 +186,32 @@ def _part(part: ListedPart, body: Body, sensors: Sensors) -> Iterator[str]:
         status = quoted(statuses[0])
         yield f"    # diagnostic: {status}  # with this, an ERROR there marks the part as failed"
     life = f"ASSUMPTION: a mean life of {kind.mean_life_h:g} h"
-    if part.figure is not None:
-        life = f"{part.figure.written}, from the parts list"
+    if part.life is not None:
+        life = f"{part.life.written}, from the parts list"
     yield "    source: >-"
     yield f"      {life}. ASSUMPTION for the kind {kind.name}:"
     yield f"      {kind.source}."
 
 
-def _life(part: ListedPart) -> str:
+def _plain(value: str | float) -> str:
+    return value if isinstance(value, str) else f"{value:.8g}"
+
+
+def shape_of(part: ListedPart) -> float:
     """A FIT is a constant rate by its definition, and an L10 life always means wear."""
-    figure, shape = part.figure, part.kind.shape
-    if figure and figure.measure == "fit":
-        return f"law: exponential, rate_fpmh: {figure.value / 1000.0:.6g}"
-    if figure and figure.measure == "l10":
-        shape = shape if shape > 1.0 else _WEAR_SHAPE
-        return f"law: weibull, shape: {shape:g}, l10_h: {figure.value:.8g}"
-    mean_h = figure.value if figure else part.kind.mean_life_h
+    measure = part.life.measure if part.life else "mtbf"
+    if measure == "l10" and part.kind.shape == 1.0:
+        return _WEAR_SHAPE
+    return 1.0 if measure == "fit" else part.kind.shape
+
+
+def life_spec(part: ListedPart, shape: float) -> dict[str, Any]:
+    """The law of this shape that keeps to the part's figure, as the model file spells it."""
+    measure, hours = part.life[:2] if part.life else ("mtbf", part.kind.mean_life_h)
+    if measure == "fit":
+        return {"law": "exponential", "rate_fpmh": 1e6 / hours}
+    if measure == "l10":
+        return {"law": "weibull", "shape": shape, "l10_h": hours}
     if shape == 1.0:
-        return f"law: exponential, mttf_h: {mean_h:.10g}"
-    return f"law: weibull, shape: {shape:g}, scale_h: {mean_h / math.gamma(1.0 + 1.0 / shape):.6g}"
+        return {"law": "exponential", "mttf_h": hours}
+    return {"law": "weibull", "shape": shape, "scale_h": hours / math.gamma(1.0 + 1.0 / shape)}

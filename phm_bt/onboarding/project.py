@@ -6,16 +6,18 @@ import itertools
 import os
 import re
 import shlex
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from phm_bt import shipped
 from phm_bt.files.text import read_text
+from phm_bt.health.reports import Prices
 from phm_bt.onboarding.model_text import Body, quoted
 from phm_bt.onboarding.places import Places
 
 MODEL, SITE, TREE, SCENARIO = "robot.yaml", "site.yaml", "tree.xml", "scenario.yaml"
 LAUNCH = "launch.sh"
+PRICES = ("breakdown_cost_h", "service_cost_h")
 
 _STATIONS = "abc"
 
@@ -42,17 +44,18 @@ def site_text(places: Places, base_source: str, map_file: Path | None, folder: P
     return "\n".join(lines) + "\n"
 
 
-def tree_text(prices: dict[str, float | None]) -> str:
-    """The shipped `general` tree, with those of its prices that are given."""
-    text = read_text(shipped.data_dir("trees") / "general.xml")
-    for port, value in prices.items():
-        if value is not None:
-            text = re.sub(f'{port}="[^"]*"', f'{port}="{value:.10g}"', text)
-    return text
+def tree_text(given: Mapping[str, float]) -> tuple[str, Prices]:
+    """The shipped `general` tree with the prices that are given, and both of its prices."""
+    text, prices = read_text(shipped.data_dir("trees") / "general.xml"), {}
+    for port in PRICES:
+        if port in given:
+            text = re.sub(f'{port}="[^"]*"', f'{port}="{given[port]:.10g}"', text)
+        prices[port] = float(re.findall(f'{port}="([^"]*)"', text)[0])
+    return text, Prices(**prices)
 
 
 def scenario_text(body: Body) -> str:
-    payload_kg = body.usual_payload_kg or float(f"{0.2 * body.mass_kg.value:.1g}")
+    payload_kg = body.trial_payload_kg
     orders = [
         f"  - {{id: order {number}, stops: [{start}, {end}], payload_kg: {payload_kg:g}}}"
         for number, (start, end) in enumerate(itertools.pairwise(_STATIONS + _STATIONS[0]), 1)
@@ -72,18 +75,30 @@ def scenario_text(body: Body) -> str:
 
 
 def nav2_arguments(
-    launch_file: str | None, map_file: Path | None, params: Path | None, namespace: str
+    launch_file: str | None,
+    map_file: Path | None,
+    params: Path | None,
+    namespace: str,
+    is_in_params: bool,
 ) -> list[str]:
-    """What starts Nav2: the user's own launch file, or else Nav2's with the files given."""
+    """What starts Nav2: the user's own launch file, or else Nav2's with the files given.
+
+    `is_in_params` says that the parameter file puts its nodes in the namespace itself.
+    """
     if launch_file is not None:
         is_path = os.path.isfile(launch_file)
         return [f"launch:={os.path.abspath(launch_file) if is_path else launch_file}"]
-    arguments = [f"launch:=nav2_bringup/{'bringup' if map_file else 'navigation'}_launch.py"]
+    # Only bringup_launch.py moves the nodes into a namespace.
+    arguments = [
+        f"launch:=nav2_bringup/{'bringup' if map_file or namespace else 'navigation'}_launch.py"
+    ]
     files = {"map": map_file, "params_file": params}
     arguments += [f"{name}:={file.resolve()}" for name, file in files.items() if file]
-    if namespace:
+    if is_in_params:  # namespace:= would put the parameters under it a second time
+        arguments += [f"ros_namespace:=/{namespace.strip('/')}", "use_composition:=False"]
+    elif namespace:
         arguments += [f"namespace:={namespace.strip('/')}", "use_namespace:=true"]
-    return arguments
+    return arguments + ["use_localization:=False"] * bool(namespace and not map_file)
 
 
 def launch_line(with_site: bool, nav2: Sequence[str], folder: str) -> str:

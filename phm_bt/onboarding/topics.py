@@ -11,6 +11,7 @@ from typing import Any
 from phm_bt.errors import InputError
 from phm_bt.files.headings import words
 from phm_bt.onboarding.kinds import DRIVE_HEAT
+from phm_bt.onboarding.nav2_params import Fact
 
 ODOMETRY = "nav_msgs/msg/Odometry"
 BATTERY = "sensor_msgs/msg/BatteryState"
@@ -20,6 +21,8 @@ DIAGNOSTICS = "diagnostic_msgs/msg/DiagnosticArray"
 #: The types whose messages are worth a look, and how many of each topic.
 SAMPLED_TYPES = (ODOMETRY, BATTERY, TEMPERATURE, NUMBER, DIAGNOSTICS)
 MOST_SAMPLES = 200
+#: How long to wait for a slow sensor's second message, which shows its period.
+LONGEST_PERIOD_S = 20.0
 
 _LEAST_TIMEOUT_S = 3.0
 # A robot's namespace is whatever stands before the first of these that it has.
@@ -48,7 +51,13 @@ class Topic:
     def timeout_s(self) -> float:
         """Three of its periods, so that one lost message is no fault."""
         gaps_s = [b - a for a, b in zip(self.times_s, self.times_s[1:], strict=False)]
-        return max(_LEAST_TIMEOUT_S, round(3.0 * statistics.median(gaps_s or [0.0])))
+        return max(_LEAST_TIMEOUT_S, round(3.0 * statistics.median(gaps_s or [LONGEST_PERIOD_S])))
+
+    @property
+    def lacks_period(self) -> bool:
+        """Whether a model may read it, and it has not yet sent twice."""
+        is_sensor = self.type in (ODOMETRY, BATTERY, TEMPERATURE) or bool(_input(self))
+        return is_sensor and len(self.messages) < 2
 
     def values(self, name: str) -> list[float]:
         numbers = (float(getattr(message, name)) for message in self.messages)
@@ -85,13 +94,12 @@ def choose_sensors(
     if odometry is None:
         found = ", ".join(sorted(topic.name for topic in heard)[:20]) or "none"
         raise InputError(f"no {ODOMETRY} was heard under {space or '/'}; the topics are {found}")
-    battery = _first(own, BATTERY, [f"{space}/battery_state"])
+    battery = _battery(own, space)
     inputs = _inputs([topic for topic in own if topic.messages], space)
     used = [odometry, battery, *inputs.values()]
-    for topic in own:
-        if topic.type in (ODOMETRY, BATTERY, TEMPERATURE) and all(topic is not t for t in used):
-            why = "is not used" if topic.messages else "sent nothing, and is not used"
-            notes.append(f"the topic {topic.name} {why}")
+    kinds = (ODOMETRY, BATTERY, TEMPERATURE)
+    if unused := [t.name for t in own if t.type in kinds and all(t is not u for u in used)]:
+        notes.append(f"these topics are not used: {', '.join(unused)}")
     arrays = [each for topic in heard if topic.type == DIAGNOSTICS for each in topic.messages]
     statuses = sorted({status.name for array in arrays for status in array.status})
     return Sensors(True, space, odometry, battery, inputs, tuple(statuses))
@@ -114,21 +122,52 @@ def _namespace(heard: Sequence[Topic], odom_topic: str) -> str:
 
 
 def _first(topics: Sequence[Topic], kind: str, liked: Sequence[str]) -> Topic | None:
-    def rank(topic: Topic) -> int:
-        return liked.index(topic.name) if topic.name in liked else len(liked)
+    def rank(topic: Topic) -> tuple[int, bool]:
+        return liked.index(topic.name) if topic.name in liked else len(liked), "/_" in topic.name
 
     return min((t for t in topics if t.type == kind and t.messages), key=rank, default=None)
 
 
+def _battery(topics: Sequence[Topic], space: str) -> Topic | None:
+    """That of the whole pack, which holds most. A driver that leaves its charge at 0 gives none."""
+
+    def rank(topic: Topic) -> tuple[bool, bool, float]:
+        capacity = capacity_wh(topic)
+        is_usual, is_shown = topic.name == f"{space}/battery_state", "/_" not in topic.name
+        return is_usual, is_shown, capacity.value if capacity else 0.0
+
+    batteries = (topic for topic in topics if topic.type == BATTERY)
+    charged = (t for t in batteries if any(t.values("percentage")) or any(t.values("charge")))
+    return max(charged, key=rank, default=None)
+
+
+def capacity_wh(battery: Topic) -> Fact | None:
+    """The message counts in Ah and V. A figure that no mobile robot has is in mAh or mV."""
+    volts = statistics.median([each for each in battery.values("voltage") if each > 0.0] or [0.0])
+    volts /= 1000.0 if volts > 1000.0 else 1.0
+    for name in ("design_capacity", "capacity"):
+        charge_ah, source = max(battery.values(name), default=0.0), f"{name} times voltage"
+        if charge_ah >= (1500.0 if volts > 20.0 else 500.0):
+            charge_ah, source = charge_ah / 1000.0, f"ASSUMPTION: {source}, in mWh"
+        if charge_ah * volts > 0.0:
+            return Fact(float(f"{charge_ah * volts:.3g}"), f"{source}, on {battery.name}")
+    return None
+
+
 def _inputs(topics: Sequence[Topic], space: str) -> dict[str, Topic]:
-    """A thermometer that names no place is the air's. That of an IMU or a CPU is left alone."""
     inputs: dict[str, Topic] = {}
-    for topic in topics:
-        said = set(words(topic.name.removeprefix(space)).split())
-        if said <= {"sensor", "sensors", "temp", "temperature"}:
-            said.add("ambient")
-        for name, (kind, signs) in _INPUTS.items():
-            if topic.type == kind and said & signs:
-                inputs.setdefault(name, topic)
-                break
+    for topic in sorted(topics, key=lambda topic: "/_" in topic.name):  # hidden ones come last
+        if name := _input(topic, space):
+            inputs.setdefault(name, topic)
     return inputs
+
+
+def _input(topic: Topic, space: str = "") -> str:
+    """A thermometer that names no place is the air's. That of an IMU or a CPU is left alone."""
+    said = set(words(topic.name.removeprefix(space)).split())
+    if said <= {"sensor", "sensors", "temp", "temperature"}:
+        said.add("ambient")
+    fitting = (
+        name for name, (kind, signs) in _INPUTS.items() if topic.type == kind and said & signs
+    )
+    return next(fitting, "")

@@ -8,6 +8,8 @@ from support.ros import require_ros
 
 require_ros()
 
+from nav_msgs.msg import Odometry
+from sensor_msgs.msg import BatteryState
 from support.station import Station
 
 from phm_bt.health.loader import load_model
@@ -28,3 +30,16 @@ def test_init_finds_the_topics_of_a_running_robot(tmp_path):
         "temperature": "ambient/temperature",
         "motor_temperature": "motor/temperature",
     }
+
+
+def test_init_waits_for_a_slow_battery_to_show_its_period(tmp_path):
+    with Station("amr4", sensors=False) as station:
+        odometry = station.node.create_publisher(Odometry, "odom", 1)
+        battery = station.node.create_publisher(BatteryState, "battery_state", 1)
+        station.node.create_timer(0.1, lambda: odometry.publish(Odometry()))
+        station.node.create_timer(5.0, lambda: battery.publish(BatteryState(percentage=0.8)))
+        line = ["init", str(tmp_path), "--live", "--namespace", "amr4"]
+        init = subprocess.Popen([sys.executable, "-m", "phm_bt", *line])
+        station.callback(init.kill)
+        station.until(lambda: init.poll() is not None)
+    assert load_model(tmp_path / "robot.yaml").battery.sensor.timeout_s == 15

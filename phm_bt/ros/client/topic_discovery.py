@@ -9,10 +9,11 @@ import time
 from typing import Any
 
 from phm_bt.errors import PhmError
-from phm_bt.onboarding.topics import SAMPLED_TYPES, Topic
+from phm_bt.onboarding.topics import LONGEST_PERIOD_S, SAMPLED_TYPES, Topic
 
 
 def listen(duration_s: float) -> list[Topic]:
+    """Goes on past `duration_s` while a slow sensor has not shown its period."""
     if importlib.util.find_spec("rclpy") is None:
         raise PhmError("listening to a robot needs rclpy; source ROS 2 first, or give --bag")
     import rclpy
@@ -28,7 +29,9 @@ def listen(duration_s: float) -> list[Topic]:
     executor.add_node(node)
     topics: dict[str, Topic] = {}
     try:
-        while time.monotonic() < end_s:
+        while time.monotonic() < end_s + LONGEST_PERIOD_S * any(
+            topic.lacks_period for topic in topics.values()
+        ):
             for name, (kind, *_) in node.get_topic_names_and_types():
                 # The graph also lists what is only subscribed to.
                 if name not in topics and node.count_publishers(name):
