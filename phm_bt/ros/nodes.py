@@ -1,27 +1,29 @@
-"""What our nodes share: start-up, signals, parameters and quality of service."""
+"""What our nodes share: start-up, signals, threads, parameters and quality of service.
+
+rclpy's usual executor rebuilds its wait set for each message, at more cost than most callbacks.
+Its EventsExecutor does not. But in rclpy 7.1 that one spins flat out while a coroutine waits,
+crashes the process if a future's callback raises, and has no guard conditions. So it serves plain
+subscriptions, services and timers, and the usual one serves actions and users' behaviours.
+"""
 
 from __future__ import annotations
 
 import contextlib
 import signal
 import threading
-import time
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
 import rclpy
 from rcl_interfaces.msg import ParameterDescriptor
 from rcl_interfaces.srv import GetParameters
-from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.clock import Clock, ClockType
-from rclpy.event_handler import EventHandler
-from rclpy.executors import SingleThreadedExecutor
-from rclpy.impl.implementation_singleton import rclpy_implementation
+from rclpy.executors import Executor, ExternalShutdownException, SingleThreadedExecutor
+from rclpy.experimental import EventsExecutor
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
-from rosgraph_msgs.msg import Clock as ClockMessage
 
 from phm_bt.errors import InputError
 
@@ -34,69 +36,75 @@ RECORDS = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 #: The default depth of 10 would drop requests in a burst.
 REQUESTS = QoSProfile(depth=500)
 
-_EVENTS_S = 2.0  # between looks for reports of incompatible quality of service
-_LONGEST_WAIT_NS = 1_000_000_000
-_clock_lock = threading.Lock()
+_CLOSING_S = 10.0
+_BUSY_TYPES = ("Clock", "TFMessage")  # by name, as the wheels have no tf2_msgs
 
 
-class QuietExecutor(SingleThreadedExecutor):  # type: ignore[misc]
-    """rclpy builds its wait set anew at each wake, which costs far more than most callbacks.
+class SideNode(Node):  # type: ignore[misc]
+    """A hidden node with a thread of its own, for plain subscriptions and services.
 
-    So /clock wakes nobody, and `now_s` reads it when the time is wanted.
+    It takes no remappings, so give it names that `owner` has resolved.
     """
 
-    def __init__(self) -> None:
-        super().__init__()
-        self._events_due_s, self._hears_events = 0.0, True
-
-    def get_nodes(self) -> Any:
-        """rclpy calls it for each wait set. One that holds events wakes for any unread message."""
-        self._hears_events = time.monotonic() >= self._events_due_s
-        if self._hears_events:
-            self._events_due_s = time.monotonic() + _EVENTS_S
-        return super().get_nodes()
-
-    def can_execute(self, entity: Any) -> bool:
-        if _is_clock(entity) or (isinstance(entity, EventHandler) and not self._hears_events):
-            return False
-        return bool(super().can_execute(entity))
-
-
-class _Unheard(ReentrantCallbackGroup):  # type: ignore[misc]
-    def can_execute(self, entity: Any) -> bool:
-        return False
-
-
-class Polled:
-    """A subscription that never wakes the executor. Messages wait, up to the depth, for `take`."""
-
-    def __init__(self, node: Node, kind: Any, topic: str, qos: QoSProfile) -> None:
-        self._depth = qos.depth
-        self.subscription = node.create_subscription(
-            kind, topic, lambda _: None, qos, callback_group=_Unheard()
+    def __init__(self, owner: Node, job: str) -> None:
+        super().__init__(
+            f"_{owner.get_name()}_{job}",
+            namespace=owner.get_namespace(),
+            context=owner.context,
+            use_global_arguments=False,
+            enable_rosout=False,
+            start_parameter_services=False,
+            parameter_overrides=[Parameter("start_type_description_service", value=False)],
         )
+        self._log, self._is_closing = owner.get_logger(), False
+        self._events = EventsExecutor(context=owner.context)
+        self._events.add_node(self)
+        self._thread = threading.Thread(target=self._spin, name=job, daemon=True)
+        self._thread.start()
 
-    def take(self) -> Iterator[Any]:
-        for _ in range(self._depth):  # so that a flood cannot hold the caller
-            if (message := _take(self.subscription)) is None:
+    def destroy_node(self) -> None:
+        self._is_closing = True
+        if self._events.shutdown(timeout_sec=_CLOSING_S):  # or else a callback still uses it
+            self._thread.join(_CLOSING_S)
+            super().destroy_node()
+
+    def _spin(self) -> None:
+        while not self._is_closing:
+            try:
+                self._events.spin_once(timeout_sec=1.0)  # with no timeout, the wheels wait flat out
+            except ExternalShutdownException:
                 return
-            yield message
+            except Exception as error:  # such as a request that is no UTF-8; the next may be fine
+                self._log.error(f"A message could not be handled: {error!r}")
 
 
-def _take(subscription: Any) -> Any:
-    with subscription.handle:
-        taken = subscription.handle.take_message(subscription.msg_type, False)
-    return None if taken is None else taken[0]
+class SplitNode(Node):  # type: ignore[misc]
+    """A node that hears /clock and TF on a second thread, as they may come at up to 1 kHz.
 
+    Callbacks for those two must be safe on that thread, as rclpy's clock and TF's buffer are.
+    """
 
-def _is_clock(entity: Any) -> bool:
-    return getattr(entity, "msg_type", None) is ClockMessage
+    _side: SideNode | None = None
+
+    def create_subscription(self, msg_type: Any, topic: str, *rest: Any, **options: Any) -> Any:
+        if msg_type.__name__ not in _BUSY_TYPES:
+            return super().create_subscription(msg_type, topic, *rest, **options)
+        self._side = self._side or SideNode(self, "busy_topics")
+        name = self.resolve_topic_name(topic)
+        return self._side.create_subscription(msg_type, name, *rest, **options)
+
+    def destroy_node(self) -> None:
+        if self._side is not None:
+            self._side.destroy_node()
+        Node.destroy_node(self)
 
 
 @contextlib.contextmanager
 def running(
-    name: str, make_node: Callable[[str], Node] = rclpy.create_node
-) -> Iterator[tuple[Node, SingleThreadedExecutor, threading.Event]]:
+    name: str,
+    make_node: Callable[[str], Node] = SplitNode,
+    make_executor: Callable[[], Executor] = SingleThreadedExecutor,
+) -> Iterator[tuple[Node, Executor, threading.Event]]:
     """A node, its executor, and a flag that SIGINT and SIGTERM set.
 
     rclpy's own handlers end the context at once, after which no goal could be cancelled.
@@ -105,7 +113,7 @@ def running(
     stopping = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stopping.set())
-    node, executor = make_node(name), QuietExecutor()
+    node, executor = make_node(name), make_executor()
     executor.add_node(node)
     try:
         if leader := parameter(node, "clock_from", "", "A node whose use_sim_time is taken over."):
@@ -118,7 +126,7 @@ def running(
 
 
 def _follow_clock(node: Node, leader: str) -> None:
-    """A launch file may set simulated time where no launch argument shows it."""
+    """Takes over the leader's use_sim_time, which a launch file may set with no argument."""
     client = node.create_client(GetParameters, f"{leader}/get_parameters")
 
     def answered(call: Any) -> None:
@@ -126,8 +134,7 @@ def _follow_clock(node: Node, leader: str) -> None:
         for value in call.result().values:
             if value.bool_value != node.get_parameter("use_sim_time").value:
                 node.get_logger().info(f"Taking use_sim_time={value.bool_value} from {leader}")
-                with _clock_lock:
-                    node.set_parameters([Parameter("use_sim_time", value=value.bool_value)])
+                node.set_parameters([Parameter("use_sim_time", value=value.bool_value)])
 
     def ask() -> None:
         if client.service_is_ready():
@@ -137,13 +144,13 @@ def _follow_clock(node: Node, leader: str) -> None:
     timer = steady_timer(node, 0.5, ask)
 
 
-def spin_until(executor: SingleThreadedExecutor, stopping: threading.Event) -> None:
+def spin_until(executor: Executor, stopping: threading.Event) -> None:
     while not stopping.is_set():
         executor.spin_once(timeout_sec=0.25)
 
 
 def parameter(node: Node, name: str, default: T, description: str) -> T:
-    """Read once, at start. A whole number serves for a float."""
+    """Declares a read-only parameter, and gives its value. A whole number serves for a float."""
     about = ParameterDescriptor(description=description, read_only=True, dynamic_typing=True)
     value = node.declare_parameter(name, default, about).value
     if isinstance(default, float) and type(value) is int:
@@ -154,78 +161,11 @@ def parameter(node: Node, name: str, default: T, description: str) -> T:
 
 
 def now_s(node: Node) -> float:
-    if isinstance(node.executor, QuietExecutor):
-        with _clock_lock:
-            for subscription in filter(_is_clock, node.subscriptions):
-                if (message := _take(subscription)) is not None:
-                    subscription.callback(message)
     return float(node.get_clock().now().nanoseconds / 1e9)
 
 
-def steady_timer(node: Node, period_s: float, callback: Callable[[], object]) -> Any:
-    """It goes on while simulated time stands still."""
-    return node.create_timer(period_s, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
-
-
-class Lane:
-    """Services with a thread and a hidden node of their own, so that no other call holds them up.
-
-    The thread keeps one wait set. rclpy's executors build theirs twice for each call, and wrap the
-    call in a task, which together cost as much as working out a health report.
-    """
-
-    def __init__(self, owner: Node, *services: tuple[Any, str, Callable[[Any], Any]]) -> None:
-        self._node = Node(
-            f"_{owner.get_name()}_{services[0][1].removeprefix('~/')}",
-            namespace=owner.get_namespace(),
-            context=owner.context,
-            use_global_arguments=False,
-            enable_rosout=False,
-            start_parameter_services=False,
-            parameter_overrides=[Parameter("start_type_description_service", value=False)],
-        )
-        self._services = [
-            self._node.create_service(
-                kind,
-                owner.resolve_service_name(name),
-                lambda request, _, answer=answer: answer(request),
-                qos_profile=REQUESTS,
-            )
-            for kind, name, answer in services
-        ]
-        self._logger = owner.get_logger()
-        self._wake = self._node.create_guard_condition(lambda: None)
-        self._closing = False
-        self._thread = threading.Thread(target=self._serve, daemon=True)
-        self._thread.start()
-
-    def close(self) -> None:
-        self._closing = True
-        self._wake.trigger()
-        self._thread.join(10.0)
-        if not self._thread.is_alive():
-            self._node.destroy_node()
-
-    def _serve(self) -> None:
-        context = self._node.context
-        # The counts are of subscriptions, guard conditions, timers, clients, services and events.
-        counts = (0, 1, 0, 0, len(self._services), 0)
-        wait_set = rclpy_implementation.WaitSet(*counts, context.handle)
-        while not self._closing and context.ok():
-            wait_set.clear_entities()
-            wait_set.add_guard_condition(self._wake.handle)
-            places = [wait_set.add_service(service.handle) for service in self._services]
-            wait_set.wait(_LONGEST_WAIT_NS)
-            for place, service in zip(places, self._services, strict=True):
-                if wait_set.is_ready("service", place):
-                    self._answer(service)
-        wait_set.destroy_when_not_in_use()
-
-    def _answer(self, service: Any) -> None:
-        try:
-            with service.handle:
-                request, header = service.handle.service_take_request(service.srv_type.Request)
-            if header is not None:
-                service.send_response(service.callback(request, None), header)
-        except Exception as error:  # such as a request that is no UTF-8; the next may be fine
-            self._logger.error(f"A request could not be answered: {error!r}")
+def steady_timer(
+    node: Node, period_s: float, callback: Callable[[], object], group: Any = None
+) -> Any:
+    """A timer on real time, which goes on while simulated time stands still."""
+    return node.create_timer(period_s, callback, group, Clock(clock_type=ClockType.STEADY_TIME))

@@ -4,7 +4,6 @@
 import dataclasses
 import math
 
-import numpy as np
 import pytest
 from support.ros import require_ros
 
@@ -19,10 +18,9 @@ from phm_bt.health.record.events import Entry, Event, Wear
 from phm_bt.health.reports import HealthQuery, Prices
 from phm_bt.health.state import HealthState
 from phm_bt.maintenance.reports import DueQuery
-from phm_bt.ros.messages import event_messages, health_messages, priced_messages
-from phm_bt.ros.messages.packed_health import Labels, pack
+from phm_bt.ros.messages import event_messages, health_messages, route_messages
 from phm_bt.ros.nodes import LATCHED
-from phm_bt.routing.queries import Leg, PlanRequest, ScoreRequest
+from phm_bt.routing.queries import PlanRequest, ScoreRequest
 
 MODEL = """
 format: 1
@@ -45,15 +43,12 @@ def station(tmp_path_factory):
 
 def test_reports_and_requests_survive_their_messages():
     report = HealthState.at_start(load_model("atv")).report()
-    labels_id, labels, figures = pack(report)
-    assert repr(Labels(labels_id, labels).report(figures)) == repr(report)
-    assert repr(health_messages.detail_from_msg(health_messages.detail_to_msg(report))) == repr(
-        report
-    )
+    message = health_messages.health_to_msg(report)
+    assert repr(health_messages.health_from_msg(message)) == repr(report)
     request = PlanRequest(
         (0, 1), ((2, 3),), 4, 5, 0.6, 0.7, 0.2, 9, 2, 1.5, PRICES, 3, 4, 5, 0.0, ("a",), 0.5, True
     )
-    assert priced_messages.plan_from_request(priced_messages.plan_to_request(request)) == request
+    assert route_messages.plan_from_request(route_messages.plan_to_request(request)) == request
     entry = Entry("inspection", ("a",), "Ada", "fine", False, 3.0, "parked", "b", 7)
     assert event_messages.entry_from_request(event_messages.entry_to_request(entry)) == entry
     event = Event(3, "replacement", "a", "text", Wear(9.0), Wear(), "Ada", "n", True, undone_by=4)
@@ -64,9 +59,9 @@ def test_health_has_its_interval_and_may_suppose_new_parts(station):
     gear = station.wait(station.health.report(HealthQuery(renewed=("gear",)))).parts[0]
     assert gear.rul_p05_h == pytest.approx(1000 * (-math.log(0.95)) ** 0.4)
     heard = []
-    station.node.create_subscription(msg.HealthDetail, "health_detail", heard.append, LATCHED)
+    station.node.create_subscription(msg.Health, "health", heard.append, LATCHED)
     station.until(lambda: heard)
-    assert [p.constant_rate for p in health_messages.detail_from_msg(heard[0]).parts] == [0, 1]
+    assert heard[0].part_constant_rate == [0, 1]
 
 
 def test_a_priced_plan_scores_the_same_and_sets_the_prices_of_due(station):
@@ -84,7 +79,7 @@ def test_a_priced_plan_scores_the_same_and_sets_the_prices_of_due(station):
         station.wait(station.health.due(DueQuery(ahead_h=-1)))
 
 
-def test_the_released_services_still_answer(station):
+def test_a_plain_client_need_fill_in_only_what_it_asks(station):
     def call(kind, name, request):
         client = station.node.create_client(kind, f"reliability_server/{name}")
         station.until(client.service_is_ready)
@@ -92,9 +87,10 @@ def test_the_released_services_still_answer(station):
 
     reply = call(srv.GetHealth, "get_health", srv.GetHealth.Request())
     assert reply.health.part_name == ["gear", "board"]
-    request = health_messages.plan_to_request(PlanRequest((0, 0), ((3, 4),)))
+    request = srv.PlanRoute.Request(start=[0.0, 0.0], stops=[3.0, 4.0])
     assert call(srv.PlanRoute, "plan_route", request).options[0].forecast.distance_m == 5
-    request = health_messages.score_to_request(ScoreRequest(((Leg(np.eye(2), 1.0),),)))
+    leg = msg.Leg(path=[1.0, 0.0, 0.0, 1.0], speed_mps=1.0)
+    request = srv.ScoreRoutes.Request(routes=[msg.Route(legs=[leg])])
     assert call(srv.ScoreRoutes, "score_routes", request).forecasts[0].distance_m == math.sqrt(2)
 
 

@@ -1,6 +1,5 @@
 """What programs can rely on, as one line each. Run it to print the lines of this checkout."""
 
-import hashlib
 import re
 
 import click
@@ -31,10 +30,12 @@ def _tree_nodes():
 
 
 def _interfaces():
-    """Any change but a comment's gives a ROS type another hash."""
+    """A line for each field and constant, so a message may gain one but not lose or retype one."""
     for file in sorted(shipped.data_dir("interfaces").glob("*/*.*")):
-        words = re.sub("#.*", "", file.read_text()).split()
-        yield f"interface {file.name} {hashlib.sha256(' '.join(words).encode()).hexdigest()[:12]}"
+        yield f"interface {file.name}"
+        for section, text in enumerate(re.sub("#.*", "", file.read_text()).split("---")):
+            fields = (line.split() for line in text.splitlines() if line.strip())
+            yield from (f"interface {file.name} {section} {' '.join(words)}" for words in fields)
 
 
 def _shipped():

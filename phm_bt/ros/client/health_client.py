@@ -1,32 +1,35 @@
-"""The health service as the tree sees it over ROS. No call blocks."""
+"""A client of `reliability_server`, for any node and any executor. No call blocks."""
 
 from __future__ import annotations
 
+import contextlib
+import math
+import threading
 import time
 from collections.abc import Callable, Iterable
-from concurrent.futures import Future
+from concurrent.futures import Future, InvalidStateError
 from typing import Any, TypeVar
 
 from phm_bt_interfaces import srv
+from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
 from rclpy.node import Node
 
 from phm_bt.errors import PhmError
 from phm_bt.health.record.events import Entry, Event
 from phm_bt.health.reports import Forecast, HealthQuery, HealthReport
 from phm_bt.maintenance.reports import DueQuery, DueReport
-from phm_bt.ros.messages import priced_messages as priced
+from phm_bt.ros.messages import due_messages, route_messages
 from phm_bt.ros.messages.event_messages import entry_to_request, event_from_msg
-from phm_bt.ros.messages.health_messages import raise_error
-from phm_bt.ros.messages.packed_health import Labels
+from phm_bt.ros.messages.health_messages import health_from_msg, query_to_request, raise_error
 from phm_bt.ros.nodes import REQUESTS, steady_timer
 from phm_bt.routing.queries import Plan, PlanRequest, ScoreRequest
 
 T = TypeVar("T")
 
 _SERVICES = {
-    "query_health": srv.QueryHealth,
-    "price_routes": srv.PriceRoutes,
-    "price_plan": srv.PricePlan,
+    "get_health": srv.GetHealth,
+    "score_routes": srv.ScoreRoutes,
+    "plan_route": srv.PlanRoute,
     "get_due": srv.GetDue,
     "record_maintenance": srv.RecordMaintenance,
     "report_failure": srv.ReportFailure,
@@ -39,51 +42,51 @@ _REPEAT_S, _SLOW_RATIO = 4.0, 3.0
 
 
 class HealthClient:
-    """Use it on the thread that spins the node. Cancel a future that you give up on."""
+    """Asks the health service. Each answer is a `concurrent.futures.Future`.
+
+    Any thread may call it. Answers come while the node is spun, on the executor's thread. Cancel a
+    future that you give up on.
+    """
 
     def __init__(self, node: Node, server: str = "reliability_server") -> None:
+        # With a group of their own, answers also come while one of the node's callbacks waits.
+        group = MutuallyExclusiveCallbackGroup()
         self._clients = {
-            name: node.create_client(kind, f"{server}/{name}", qos_profile=REQUESTS)
+            name: node.create_client(
+                kind, f"{server}/{name}", qos_profile=REQUESTS, callback_group=group
+            )
             for name, kind in _SERVICES.items()
         }
-        self._labels: Labels | None = None
-        #: The calls that are neither answered nor cancelled.
-        self.pending = 0
-        self._repeats: dict[Future[Any], tuple[float, Callable[[], None]]] = {}
+        self._lock = threading.Lock()
+        #: For each open call, when it is to be sent again, and how.
+        self._open: dict[Future[Any], tuple[float, Callable[[], None]]] = {}
         self._took_s: dict[str, float] = {}
-        steady_timer(node, 1.0, self._repeat_questions)
+        steady_timer(node, 1.0, self._repeat_questions, group)
 
     @property
     def is_ready(self) -> bool:
         return all(client.service_is_ready() for client in self._clients.values())
 
+    @property
+    def pending(self) -> int:
+        """The number of calls that are neither answered nor cancelled."""
+        return len(self._open)
+
     def report(self, query: HealthQuery) -> Future[HealthReport]:
-        held = self._labels
-        request = srv.QueryHealth.Request(
-            horizon_h=float(query.horizon_h),
-            rul_level=float(query.rul_level),
-            conditions=query.conditions,
-            renewed=query.renewed,
-            labels_id=held.id if held else 0,
-        )
-
-        def read(reply: Any) -> HealthReport:
-            labels = held
-            if labels is None or labels.id != reply.labels_id:
-                labels = self._labels = Labels(reply.labels_id, reply.labels)
-            return labels.report(reply.figures)
-
-        return self._ask("query_health", request, read)
+        request = query_to_request(query)
+        return self._ask("get_health", request, lambda reply: health_from_msg(reply.health))
 
     def score(self, request: ScoreRequest) -> Future[tuple[Forecast, ...]]:
-        message = priced.score_to_request(request)
-        return self._ask("price_routes", message, priced.score_from_response)
+        message = route_messages.score_to_request(request)
+        return self._ask("score_routes", message, route_messages.score_from_response)
 
     def plan(self, request: PlanRequest) -> Future[Plan]:
-        return self._ask("price_plan", priced.plan_to_request(request), priced.plan_from_response)
+        message = route_messages.plan_to_request(request)
+        return self._ask("plan_route", message, route_messages.plan_from_response)
 
     def due(self, query: DueQuery) -> Future[DueReport]:
-        return self._ask("get_due", priced.due_to_request(query), priced.due_from_response)
+        request = due_messages.due_to_request(query)
+        return self._ask("get_due", request, due_messages.due_from_response)
 
     def record(self, entry: Entry) -> Future[tuple[Event, ...]]:
         return self._ask("record_event", entry_to_request(entry), _events)
@@ -110,35 +113,36 @@ class HealthClient:
         def send(wait_s: float) -> None:
             sent_s = time.monotonic()
 
-            def answered(reply: Any) -> None:
+            def answered(call: Any) -> None:
                 self._took_s[name] = time.monotonic() - sent_s
-                if not future.done():
+                with contextlib.suppress(InvalidStateError):  # cancelled, or answered before
                     try:
-                        raise_error(reply)
-                        future.set_result(read(reply))
-                    except PhmError as error:
+                        raise_error(call.result())
+                        future.set_result(read(call.result()))
+                    except Exception as error:  # it belongs to the caller, not to the executor
                         future.set_exception(error)
 
-            calls.append(client.call_async(request))
-            # A done callback would wait for another turn of the executor.
-            calls[-1].set_result = answered
-            if name not in _WRITES:
-                self._repeats[future] = sent_s + wait_s, lambda: send(2.0 * wait_s)
+            with self._lock:
+                if future.done():
+                    return
+                calls.append(call := client.call_async(request))
+                self._open[future] = sent_s + wait_s, lambda: send(2.0 * wait_s)
+            call.add_done_callback(answered)
 
         def ended(_: Future[T]) -> None:
-            self.pending -= 1
-            self._repeats.pop(future, None)
-            for call in calls:
-                client.remove_pending_request(call)  # or a dead server's calls would pile up
+            with self._lock:
+                del self._open[future]
+                for call in calls:
+                    client.remove_pending_request(call)  # or a dead server's calls would pile up
 
-        send(max(_REPEAT_S, _SLOW_RATIO * self._took_s.get(name, 0.0)))
-        self.pending += 1
         future.add_done_callback(ended)
+        slow_s = _SLOW_RATIO * self._took_s.get(name, 0.0)
+        send(math.inf if name in _WRITES else max(_REPEAT_S, slow_s))
         return future
 
     def _repeat_questions(self) -> None:
-        """DDS lists a crashed server for 20 s, and a question to it never reaches its successor."""
-        for due_s, repeat in list(self._repeats.values()):
+        """Sends again what is overdue. DDS lists a crashed server for 20 s, and loses its calls."""
+        for due_s, repeat in self._open.copy().values():
             if time.monotonic() >= due_s:
                 repeat()
 

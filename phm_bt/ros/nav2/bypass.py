@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import time
 from collections.abc import Callable, Mapping
@@ -12,7 +13,7 @@ from rclpy.node import Node
 
 from phm_bt.ros.nav2.actions import ActionLink, is_orphan, is_ours
 from phm_bt.ros.nav2.names import TO_POSE, UNGATED
-from phm_bt.ros.nodes import LATCHED, Polled
+from phm_bt.ros.nodes import LATCHED
 from phm_bt.ros.server.diagnostics import ERROR, OK, WARN, Status
 
 _ACTIVE = (GoalStatus.STATUS_ACCEPTED, GoalStatus.STATUS_EXECUTING)
@@ -35,21 +36,16 @@ class BypassWatch:
     ) -> None:
         self._node, self._links = node, links
         self._is_overheard, self._stops_orphans = is_overheard, stops_orphans
-        self._statuses = {
-            link: Polled(node, GoalStatusArray, f"{link.name}/_action/status", LATCHED)
-            for link in links.values()
-        }
+        for link in links.values():
+            hear = functools.partial(self._on_status, link)
+            node.create_subscription(GoalStatusArray, f"{link.name}/_action/status", hear, LATCHED)
         self._active: dict[ActionLink, list[Any]] = {}
         self._found: set[ActionLink] = set()  # whose server was there after its latest status
         self._cancelled_s = dict.fromkeys(links.values(), -math.inf)
         self._foreign_s = -math.inf
 
     def poll(self) -> None:
-        for link, statuses in self._statuses.items():
-            for message in statuses.take():
-                goals = message.status_list
-                self._active[link] = [g.goal_info.goal_id for g in goals if g.status in _ACTIVE]
-                self._found.discard(link)
+        for link in self._links.values():
             if not self._active.get(link):
                 continue
             # A status can come before DDS has found the rest of its server, and only comes once.
@@ -58,6 +54,11 @@ class BypassWatch:
                 self._examine(link)
             elif link in self._found:
                 self._active[link] = []
+
+    def _on_status(self, link: ActionLink, message: Any) -> None:
+        goals = message.status_list
+        self._active[link] = [goal.goal_info.goal_id for goal in goals if goal.status in _ACTIVE]
+        self._found.discard(link)
 
     def _examine(self, link: ActionLink) -> None:
         now_s = time.monotonic()

@@ -12,7 +12,7 @@ from action_msgs.msg import GoalStatus, GoalStatusArray
 from rclpy.node import Node
 
 from phm_bt.ros.nav2.settings import Nav2Settings
-from phm_bt.ros.nodes import LATCHED, Polled
+from phm_bt.ros.nodes import LATCHED
 from phm_bt.routing.queries import Point
 from phm_bt.routing.site import Site
 
@@ -29,16 +29,19 @@ class Chargers:
         self._node, self._settings = node, settings
         self._places = [place for name, place in site.stations.items() if _is_charger(name)]
         self._places += [] if site.base is None else [site.base]
-        self._status = Polled(node, GoalStatusArray, "dock_robot/_action/status", LATCHED)
+        self._status = node.create_subscription(
+            GoalStatusArray, "dock_robot/_action/status", self._on_status, LATCHED
+        )
         self._is_docking = False
 
     def is_at(self, point: Point) -> bool:
-        for message in self._status.take():
-            busy = (GoalStatus.STATUS_ACCEPTED, GoalStatus.STATUS_EXECUTING)
-            self._is_docking = any(each.status in busy for each in message.status_list)
-        if self._is_docking and self._node.count_publishers(self._status.subscription.topic_name):
+        if self._is_docking and self._node.count_publishers(self._status.topic_name):
             return True
         return any(math.dist(point, place) <= _NEAR_M for place in (*self._places, *self._docks()))
+
+    def _on_status(self, message: Any) -> None:
+        busy = (GoalStatus.STATUS_ACCEPTED, GoalStatus.STATUS_EXECUTING)
+        self._is_docking = any(each.status in busy for each in message.status_list)
 
     def _docks(self) -> Iterator[Point]:
         values = self._settings.docking

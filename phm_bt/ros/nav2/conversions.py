@@ -11,9 +11,9 @@ from geometry_msgs.msg import PoseStamped
 from nav2_msgs import action
 from nav2_simple_commander.robot_navigator import BasicNavigator
 from rclpy.action import ActionClient, ActionServer
-from rclpy.node import Node
 
 from phm_bt.ros.nav2.vias import Pose, thinned
+from phm_bt.ros.nodes import SplitNode
 from phm_bt.routing.queries import Polyline
 
 _ERROR_NAMES = {
@@ -25,14 +25,14 @@ _ERROR_NAMES = {
 }
 
 
-class ActionNode(Node):  # type: ignore[misc]
+class ActionNode(SplitNode):
     """Its actions end with it. rclpy would leave them to be discovered."""
 
     def destroy_node(self) -> None:
         for each in list(self.waitables):
             if isinstance(each, ActionClient | ActionServer):
                 each.destroy()
-        Node.destroy_node(self)  # BasicNavigator's would destroy its clients a second time
+        SplitNode.destroy_node(self)  # BasicNavigator's would destroy its clients a second time
 
 
 class Commander(ActionNode, BasicNavigator):  # type: ignore[misc]

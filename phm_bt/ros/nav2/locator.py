@@ -6,7 +6,6 @@ import math
 from typing import Any
 
 from rclpy.node import Node
-from rclpy.qos import QoSProfile
 from rclpy.time import Time
 from tf2_geometry_msgs import do_transform_pose
 from tf2_msgs.msg import TFMessage
@@ -14,7 +13,7 @@ from tf2_ros import Buffer, TransformException
 
 from phm_bt.errors import InputError
 from phm_bt.ros.nav2.vias import Pose
-from phm_bt.ros.nodes import RECORDS, Polled, now_s
+from phm_bt.ros.nodes import RECORDS, now_s
 
 
 class Locator:
@@ -22,9 +21,8 @@ class Locator:
         self._node, self._max_age_s = node, max_age_s
         self.map_frame, self.robot_frame = map_frame, robot_frame
         self._buffer = Buffer()
-        # TF's own listener would wake the node for each of a hundred messages a second.
-        self._moving = Polled(node, TFMessage, "/tf", QoSProfile(depth=100))
-        self._fixed = Polled(node, TFMessage, "/tf_static", RECORDS)
+        node.create_subscription(TFMessage, "/tf", self._on_moving, 100)
+        node.create_subscription(TFMessage, "/tf_static", self._on_fixed, RECORDS)
         self._updated_s = 0.0
         #: The robot's, as of the last `update`. None while it is unknown, as `trouble` explains.
         self.pose: Pose | None = None
@@ -35,7 +33,6 @@ class Locator:
         if time_s < self._updated_s - self._max_age_s:  # TF ignores what is older than it holds
             self._buffer.clear()
         self._updated_s = time_s
-        self._take()
         link = f"transform from {self.map_frame} to {self.robot_frame}"
         try:
             found = self._buffer.lookup_transform(self.map_frame, self.robot_frame, Time())
@@ -58,17 +55,16 @@ class Locator:
         if not frame:
             raise InputError("the pose has no frame_id")
         if frame != self.map_frame:
-            self._take()
             pose = do_transform_pose(pose, self._transform(frame, message.header.stamp))
         return Pose(pose.position.x, pose.position.y, _yaw_rad(pose.orientation))
 
-    def _take(self) -> None:
-        for message in self._fixed.take():
-            for transform in message.transforms:
-                self._buffer.set_transform_static(transform, "tf_static")
-        for message in self._moving.take():
-            for transform in message.transforms:
-                self._buffer.set_transform(transform, "tf")
+    def _on_moving(self, message: Any) -> None:
+        for transform in message.transforms:
+            self._buffer.set_transform(transform, "tf")
+
+    def _on_fixed(self, message: Any) -> None:
+        for transform in message.transforms:
+            self._buffer.set_transform_static(transform, "tf_static")
 
     def _transform(self, frame: str, stamp: Any) -> Any:
         for time in (Time(seconds=max(stamp.sec, 0), nanoseconds=stamp.nanosec), Time()):

@@ -12,6 +12,7 @@ from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
 from phm_bt_interfaces import msg, srv
+from rclpy.experimental import EventsExecutor
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
@@ -22,9 +23,18 @@ from phm_bt.ros.messages import health_messages as convert
 from phm_bt.ros.messages import learnt_zones
 from phm_bt.ros.messages.event_messages import entry_from_request, event_to_msg
 from phm_bt.ros.messages.tree_messages import decision_from_msg
-from phm_bt.ros.nodes import LATCHED, Lane, now_s, parameter, running, spin_until, steady_timer
+from phm_bt.ros.nodes import (
+    LATCHED,
+    REQUESTS,
+    SideNode,
+    now_s,
+    parameter,
+    running,
+    spin_until,
+    steady_timer,
+)
 from phm_bt.ros.server.diagnostics import of_server
-from phm_bt.ros.server.query_services import Questions
+from phm_bt.ros.server.query_services import QueryServices
 from phm_bt.ros.server.sensors import SensorFeed
 from phm_bt.routing.learning.learning_floor import HALF_LIFE_H
 from phm_bt.service.health_service import HealthService
@@ -34,7 +44,11 @@ _NO_STORE = "none"
 
 
 class ReliabilityServer:
-    """The node's thread takes readings. Questions, plans and the disk each have another."""
+    """The health service's topics and services.
+
+    The node's thread takes the readings. Health queries, scores, plans, the disk and reloads each
+    have another, so that none of them holds up the rest.
+    """
 
     def __init__(self, node: Node) -> None:
         self._node, self._log = node, node.get_logger()
@@ -43,27 +57,23 @@ class ReliabilityServer:
         self._service = _service(node)
         self._sensors = SensorFeed(node, self._service, map_frame)
         self._health = node.create_publisher(msg.Health, "health", LATCHED)
-        self._detail = node.create_publisher(msg.HealthDetail, "health_detail", LATCHED)
         self._zones = node.create_publisher(msg.LearntZones, learnt_zones.TOPIC, LATCHED)
         self._shown_zones: object = None
         self._diagnostics = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
         node.create_subscription(msg.Decision, "decisions", self._remember, 100)
         steady_timer(node, _PERIOD_S, self._publish)
-        self._lanes = [
-            *(
-                Lane(node, *(self._serve(*each) for each in services))
-                for services in Questions(self._service).lanes()
-            ),
-            Lane(
-                node,
-                self._serve(srv.RecordMaintenance, "~/record_maintenance", self._maintain),
-                self._serve(srv.ReportFailure, "~/report_failure", self._fail),
-                self._serve(srv.RecordEvent, "~/record_event", self._record),
-                self._serve(srv.GetHistory, "~/get_history", self._history),
-                self._serve(srv.GetRecord, "~/get_record", self._kept),
-            ),
-            Lane(node, (Trigger, "~/reload", lambda _: self._reload())),
-        ]
+        self._sides: dict[str, SideNode] = {}
+        queries = QueryServices(self._service)
+        self._serve("health", srv.GetHealth, "~/get_health", queries.get_health)
+        self._serve("scores", srv.ScoreRoutes, "~/score_routes", queries.score_routes)
+        self._serve("scores", srv.GetDue, "~/get_due", queries.get_due)
+        self._serve("plans", srv.PlanRoute, "~/plan_route", queries.plan_route)
+        self._serve("disk", srv.RecordMaintenance, "~/record_maintenance", self._maintain)
+        self._serve("disk", srv.ReportFailure, "~/report_failure", self._fail)
+        self._serve("disk", srv.RecordEvent, "~/record_event", self._record)
+        self._serve("disk", srv.GetHistory, "~/get_history", self._history)
+        self._serve("disk", srv.GetRecord, "~/get_record", self._kept)
+        self._serve("reloads", Trigger, "~/reload", lambda _: self._reload())
         self._closing = threading.Event()
         self._chores = [self._repeat(self._service.save), self._repeat(self._reload_if_saved)]
         if self._service.damage is not None:
@@ -72,22 +82,27 @@ class ReliabilityServer:
 
     def close(self) -> None:
         self._closing.set()
-        for lane in self._lanes:
-            lane.close()
+        for side in self._sides.values():
+            side.destroy_node()
         for chore in self._chores:
             chore.join(10.0)
         self._service.close()
 
-    def _serve(self, kind: Any, name: str, answer: Callable[[Any], Any]) -> tuple[Any, str, Any]:
-        def guarded(request: Any) -> Any:
+    def _serve(self, thread: str, kind: Any, name: str, answer: Callable[[Any], Any]) -> None:
+        def guarded(request: Any, response: Any) -> Any:
             try:
                 return answer(request)
             except Exception as error:  # every request gets a reply
                 if not isinstance(error, PhmError):
                     self._log.error(traceback.format_exc())
+                if kind is Trigger:
+                    return Trigger.Response(success=False, message=str(error))
                 return kind.Response(error_code=convert.error_code(error), error_msg=str(error))
 
-        return kind, name, guarded
+        if thread not in self._sides:
+            self._sides[thread] = SideNode(self._node, thread)
+        name = self._node.resolve_service_name(name)
+        self._sides[thread].create_service(kind, name, guarded, qos_profile=REQUESTS)
 
     def _repeat(self, chore: Callable[[], None]) -> threading.Thread:
         def loop() -> None:
@@ -151,9 +166,7 @@ class ReliabilityServer:
             self._shown_zones = zones
         report = None if self._service.damage else self._service.state().report()
         if report is not None:
-            detail = convert.detail_to_msg(report)
-            self._health.publish(detail.health)
-            self._detail.publish(detail)
+            self._health.publish(convert.health_to_msg(report))
         self._diagnostics.publish(
             of_server(self._node, self._service, report, self._sensors.errors)
         )
@@ -175,7 +188,7 @@ def _service(node: Node) -> HealthService:
 
 
 def main() -> None:
-    with running("reliability_server") as (node, executor, stopping):
+    with running("reliability_server", Node, EventsExecutor) as (node, executor, stopping):
         server = ReliabilityServer(node)
         try:
             spin_until(executor, stopping)
