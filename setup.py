@@ -54,7 +54,6 @@ setup(
         "python-dateutil>=2.8",
         "pyyaml>=6.0",
         "rich>=13.0",
-        "ruamel.yaml>=0.17",
         "scipy>=1.11",
         "shapely>=2.0",
     ],

@@ -1,6 +1,7 @@
 import copy
 import difflib
 import json
+import random
 
 import pytest
 import yaml
@@ -10,6 +11,7 @@ from phm_bt.console.model_file import ModelFile
 from phm_bt.console.workspace import ChangedMeanwhileError
 from phm_bt.console.yaml_edit import rewritten
 from phm_bt.errors import InputError
+from phm_bt.files.document import parse_document
 
 ATV = shipped.resolve("model", "atv").read_text()
 
@@ -99,6 +101,41 @@ def test_text_that_looks_like_another_type_stays_text():
     for name in ("no", "1e3", "null", "a: b", "# c", "2026-01-01"):
         result = rewritten(BY_HAND, {**unshared(BY_HAND), "name": name}, "model.yaml")
         assert yaml.safe_load(result)["name"] == name
+
+
+VALUES = [1e-7, "x * 2", "a\nb", "08", "tRue", "Öl", None, {}, [], [1, {"k": [2]}], {"m": {"n": 1}}]
+
+
+def _collections(value):
+    if isinstance(value, dict | list):
+        yield value
+        for each in value.values() if isinstance(value, dict) else value:
+            yield from _collections(each)
+
+
+@pytest.mark.parametrize("text", [ATV, BY_HAND, json.dumps(unshared(BY_HAND), indent=1)], ids=len)
+def test_random_changes_are_written_as_they_were_asked_for(text, rounds=6):
+    rng = random.Random(1)
+    for _ in range(rounds):
+        data = unshared(text)
+        for number in range(rng.randint(1, 6)):
+            held, value = rng.choice([*_collections(data)]), copy.deepcopy(rng.choice(VALUES))
+            key = (
+                rng.choice([*held] if isinstance(held, dict) else range(len(held)))
+                if held
+                else None
+            )
+            if key is not None and rng.random() < 0.3:
+                del held[key]
+            elif key is not None and rng.random() < 0.5:
+                held[key] = value
+            elif isinstance(held, dict):
+                held[f"new{number}"] = value
+            else:
+                held.insert(rng.randint(0, len(held)), value)
+        result = rewritten(text, data, "model.yaml")
+        assert yaml.safe_load(result) == parse_document(result, "model.yaml").data == data
+        assert all(line in result for line in text.splitlines() if line.lstrip()[:1] == "#")
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
