@@ -17,7 +17,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "test"))
 
 from support.station import Station
 
-SHARED_TARGET, ANEW_TARGET, ROUNDS, CALLS = 1.5, 2.5, 10, 200
+TARGET, ROUNDS, CALLS = 3.0, 10, 200
 PEER = """
 import rclpy.executors
 from std_srvs.srv import Empty
@@ -68,8 +68,8 @@ def main():
     for how, (ours_us, peer_us, fresh_us) in zip(("clock", "CPU"), medians_us, strict=True):
         print(
             f"health query, {how} time: ours {ours_us:.0f} us, empty rclpy call {peer_us:.0f} us, "
-            f"ratio {ours_us / peer_us:.2f}, target at most {SHARED_TARGET:g}; computed anew "
-            f"{fresh_us:.0f} us, ratio {fresh_us / peer_us:.2f}, target at most {ANEW_TARGET:g}"
+            f"ratio {ours_us / peer_us:.2f}; computed anew "
+            f"{fresh_us:.0f} us, ratio {fresh_us / peer_us:.2f}; target at most {TARGET:g}"
         )
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from phm_bt.reliability.numerics import Flags, Floats, mean_life, times_on_curve
+from phm_bt.reliability.numerics import Flags, Floats, mean_life, time_to_reach
 from phm_bt.reliability.system import System
 
 # Past this hazard, the chance of having lasted until now is lost in rounding.
@@ -74,7 +74,7 @@ class AgedSystem:
             return self._system.remaining_h(self._age_h, rates, self._failed, levels)
         with np.errstate(all="ignore"):
             hazards = -np.log(np.asarray(levels, dtype=float))
-            return times_on_curve(lambda hours: self._curve(rates, hours), hazards)
+            return np.asarray(time_to_reach(lambda hours: self._curve(rates, hours), hazards)[0])
 
     def mttf_h(self, rates: Floats) -> float:
         if self._past_h is None:

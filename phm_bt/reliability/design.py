@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from phm_bt.reliability.laws import Weibull
-from phm_bt.reliability.numerics import gauss_rule
 from phm_bt.reliability.spec import SpecError
 from phm_bt.reliability.stress import ZERO_CELSIUS_K, Radiation, TenDegree
 
@@ -94,7 +93,7 @@ def _two_sided_factor(units: int, confidence: float, share: float) -> float:
     """Exact: averages, over the sample mean's error, the chance that the sample is wide enough."""
     from scipy import optimize, special, stats
 
-    nodes, weights = gauss_rule(64)
+    nodes, weights = special.roots_sh_legendre(64)
     errors = 9.0 * nodes
     density = 18.0 * weights * stats.norm.pdf(errors)
     needed = (units - 1) * stats.ncx2.ppf(share, 1, errors**2 / units)

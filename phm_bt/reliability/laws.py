@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from phm_bt.reliability.numerics import TINY, Floats, gauss_rule, mean_life, time_to_reach
+from phm_bt.reliability.numerics import TINY, Floats, mean_life, time_to_reach
 from phm_bt.reliability.spec import SpecError
 
+_GAUSS_RULE = np.transpose(np.polynomial.legendre.leggauss(3))  # nodes in (-1, 1), and weights
 _ANY_SIGN = {"mu", "normal.mean_h", "gumbel.location_h"}
 _MAY_BE_ZERO = {"location_h", "exponential.rate_per_hour", "early_weight", "alpha"}
 
@@ -82,8 +83,7 @@ class LifeLaw(ABC):
         if not close.any():
             return change
         # Subtraction has lost digits here, and the hazard is nearly flat: integrate it instead.
-        rule = zip(*gauss_rule(3), strict=True)
-        mean = sum(weight * self._hazard(age + node * added) for node, weight in rule)
+        mean = sum(w * self._hazard(age + (x + 1.0) / 2 * added) for x, w in _GAUSS_RULE) / 2
         return np.where(close, mean * added, change)
 
     def _life(self, fraction: Floats) -> Any:

@@ -17,8 +17,7 @@ from phm_bt.reliability.dynamic import DynamicBlock
 from phm_bt.reliability.law_arrays import LawBank
 from phm_bt.reliability.laws import LifeLaw
 from phm_bt.reliability.modules import Modules
-from phm_bt.reliability.numerics import TINY, Flags, Floats, mean_life, times_on_curve
-from phm_bt.reliability.small import SmallSystem
+from phm_bt.reliability.numerics import TINY, Flags, Floats, mean_life, time_to_reach
 from phm_bt.reliability.spec import SpecError
 
 _ORDINARY_HAZARD = 10.0  # past this a part is all but sure to fail, or has failed
@@ -46,7 +45,6 @@ class System:
         self._variant: tuple[dict[str, LifeLaw], System] | None = None
         self._bank = LawBank(list(laws.values()))
         self._circuit = Circuit(modules)
-        self._small = SmallSystem.of(list(laws.values()), modules)
         self._dynamic = [
             (node, DynamicBlock(block, laws, self._index_of, System))
             for block, node in modules.dynamic.items()
@@ -60,7 +58,7 @@ class System:
         if kept is not None and kept[0] == laws:
             return kept[1]
         variant = copy.copy(self)
-        variant.laws, variant._variant, variant._small = {**self.laws, **laws}, None, None
+        variant.laws, variant._variant = {**self.laws, **laws}, None
         variant._bank = LawBank(list(variant.laws.values()))
         variant._dynamic = [
             (node, DynamicBlock(old.block, variant.laws, self._index_of, System))
@@ -119,10 +117,6 @@ class System:
         age, added, down, batched = _arrays(age_h, added_h, failed)
         if not added.size:
             return np.empty(0)
-        if self._small is not None and not batched:
-            quick = self._small.risk(age.tolist(), added.ravel().tolist(), down.tolist())
-            if quick is not None:
-                return quick
         with np.errstate(all="ignore"):
             risk = 0.0 - np.expm1(-self._nodes(age, added, down)[self._circuit.root])
         return risk if batched else float(risk[0])
@@ -237,12 +231,7 @@ class System:
         """Hours until reliability falls to each level: inf if never, 0 if the system is down."""
         with np.errstate(all="ignore"):
             hazards = -np.log(np.asarray(levels, dtype=float))
-            if self._small is not None:
-                age, pace, down, _ = _arrays(age_h, rates, failed)
-                case = age.tolist(), pace.ravel().tolist(), down.tolist()
-                if (quick := self._small.remaining_h(*case, hazards.tolist())) is not None:
-                    return np.array(quick)
-            return times_on_curve(self._curve(age_h, rates, failed), hazards)
+            return np.asarray(time_to_reach(self._curve(age_h, rates, failed), hazards)[0])
 
     def part_remaining_h(
         self, age_h: ArrayLike, rates: ArrayLike, failed: ArrayLike, levels: ArrayLike

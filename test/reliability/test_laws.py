@@ -136,7 +136,7 @@ def test_a_bad_law_names_its_key(spec, path, words):
 def test_a_weibull_system_does_not_import_scipy():
     code = (
         "import sys; from phm_bt.reliability import life, stress, system;"
-        "system.System({'a': life.Weibull(2, 9)}, 'a').mttf_h([1], [1], [False]);"
+        "system.System({'a': life.Weibull(2, 9)}, 'a').remaining_h([1], [1], [False], [0.9]);"
         "assert 'scipy' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", code], check=True, timeout=120)

@@ -263,17 +263,6 @@ def test_a_bad_block_names_its_place(spec, path):
     assert caught.value.path == path
 
 
-@pytest.mark.parametrize("age_h", [0.0, 1e-9, 900.0, 1e200, math.inf, math.nan])
-@pytest.mark.parametrize("added_h", [0.0, 1e-7, 50.0, 1e200, math.inf, math.nan])
-def test_one_case_of_a_small_system_gets_the_answer_that_many_cases_get(age_h, added_h):
-    laws = {"a": Weibull(3.0, 1000.0), "b": Weibull(0.5, 4000.0), "c": Exponential(1e-4)}
-    system = System(laws, Series(("a", Parallel(("b", "c")))))
-    for failed in itertools.product([False, True], repeat=3):
-        ages, added = np.array([age_h, age_h, 5.0]), np.array([added_h, 2 * added_h, 1e-3])
-        many = system.risk(ages, added[:, None], failed)[0]
-        assert system.risk(ages, added, failed) == pytest.approx(many, rel=1e-12, abs=0)
-
-
 @pytest.mark.parametrize("age_h", [0.0, 1e-9, 900.0, 1e6])
 @pytest.mark.parametrize("shape", [0.2, 1.0, 3.0, 40.0])
 def test_the_remaining_life_of_like_parts_in_series_has_its_closed_form(age_h, shape):
@@ -286,15 +275,3 @@ def test_the_remaining_life_of_like_parts_in_series_has_its_closed_form(age_h, s
         added_h = 1000.0 * (spent + each) ** (1 / shape) - age_h
     found_h = system.remaining_h([age_h] * 2, [4.0, 4.0], [False, False], levels)
     assert found_h == pytest.approx(added_h / 4.0, rel=1e-6)
-
-
-@pytest.mark.parametrize("age_h", [0.0, 900.0, 1e200, math.inf, math.nan])
-@pytest.mark.parametrize("rate", [0.0, 1e-30, 0.5, 1e15, math.nan])
-def test_a_small_series_gets_the_remaining_life_that_a_large_one_gets(age_h, rate):
-    laws = {"a": Weibull(3.0, 1000.0), "b": Weibull(0.5, 4000.0), "c": Exponential(1e-4)}
-    padded = laws | {f"idle{number}": Exponential(1e-4) for number in range(50)}
-    ages, rates, levels = [age_h, 10.0, 5.0], [rate, 2 * rate, rate], [0.9, 0.05]
-    small = System(laws, Series(tuple(laws))).remaining_h(ages, rates, [False] * 3, levels)
-    large = System(padded, Series(tuple(padded)))
-    wanted = large.remaining_h(ages + [0.0] * 50, rates + [0.0] * 50, [False] * 53, levels)
-    assert small == pytest.approx(wanted, rel=1e-6, abs=0)
