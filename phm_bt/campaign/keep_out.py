@@ -8,7 +8,7 @@ import numpy as np
 
 from phm_bt.routing.advisor import Advisor
 from phm_bt.routing.queries import Point, Polyline
-from phm_bt.routing.route_cache import Ways
+from phm_bt.routing.route_cache import RouteCache
 from phm_bt.routing.site import Site
 
 # A metre in a zone counts as this many, so that a station inside one can still be reached.
@@ -20,10 +20,10 @@ class KeepOutAdvisor(Advisor):
 
     def __init__(self, site: Site) -> None:
         super().__init__(site)
-        self._ways = _WalledWays(site)
+        self._cache = _WalledRoutes(site)
 
 
-class _WalledWays(Ways):
+class _WalledRoutes(RouteCache):
     def __init__(self, site: Site) -> None:
         super().__init__(site)
         self._way_round = functools.lru_cache(4096)(self._find_way_round)

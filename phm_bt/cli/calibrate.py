@@ -15,6 +15,7 @@ from phm_bt.campaign.calibration import (
     without_lag,
 )
 from phm_bt.campaign.plots import calibration_plot
+from phm_bt.campaign.verdicts import interval
 from phm_bt.cli import lifetimes
 from phm_bt.errors import InputError
 from phm_bt.health.loader import load_model
@@ -61,7 +62,7 @@ def command(tasks: int, **options: Any) -> None:
     }
     table = [["Forecast risk", "Failed (95% interval)", "Tries", "The PHM report's risk"]]
     for row in bins:
-        failed = lifetimes.interval(row, "frequency", ".2e")
+        failed = interval(row, "frequency", ".2e")
         table.append(
             [f"{row['risk']:.2e}", failed, f"{row['trials']:,}", f"{row['report_risk']:.2g}"]
         )

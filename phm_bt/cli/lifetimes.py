@@ -19,7 +19,7 @@ from phm_bt.campaign.figures import HOURS_A_YEAR, PER_YEAR, THROUGHPUT
 from phm_bt.campaign.lifetime import Settings
 from phm_bt.campaign.orders import DUTIES, draw_orders
 from phm_bt.campaign.plots import save_page
-from phm_bt.campaign.verdicts import interval as interval
+from phm_bt.campaign.verdicts import interval
 from phm_bt.campaign.workers import Workers
 from phm_bt.cli.options import NOT_NEGATIVE, Number, echo_json, echo_table, json_option
 from phm_bt.errors import InputError

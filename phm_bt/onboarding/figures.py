@@ -51,7 +51,7 @@ _POWER = re.compile(r"(?:10\s*\^|1e)\+?([0-9]{1,2})|1((?:[,.' ]?000)+)")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}(\1[0-9]{3})*")
 
 
-class Unit(NamedTuple):
+class WrittenUnit(NamedTuple):
     name: str = ""  # empty where none is written
     times: float = 1.0
 
@@ -65,7 +65,7 @@ class Amount(NamedTuple):
     times: float  # the multiplier that they include
 
 
-def unit_in(text: str) -> tuple[Unit, list[str]]:
+def unit_in(text: str) -> tuple[WrittenUnit, list[str]]:
     """The unit in the end of a heading or a cell, such as `(1000 h)`, and the other words there."""
     text = re.sub(r"\bM(?=h|cyc|\b)", "million ", _CONDITIONS.sub("", text[:120])).casefold()
     name, times, others = "", 1.0, []
@@ -78,14 +78,14 @@ def unit_in(text: str) -> tuple[Unit, list[str]]:
             name = _UNITS[word]
         elif word not in ("x", "in", "of", "per"):
             others.append(word)
-    return Unit(name, times), others
+    return WrittenUnit(name, times), others
 
 
 def is_blank(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.strip().casefold() in _BLANKS
 
 
-def read_amount(cell: Cell, column: Unit, grouping: str) -> Amount:
+def read_amount(cell: Cell, column: WrittenUnit, grouping: str) -> Amount:
     """A cell's number, in its own unit or else the column's.
 
     `grouping` holds the marks that part thousands in `1,250` and `1.250`. A `?` among them says
@@ -94,11 +94,11 @@ def read_amount(cell: Cell, column: Unit, grouping: str) -> Amount:
     if not isinstance(cell, str):
         return Amount(cell * column.times, cell * column.times, *column)
     found = _FIGURE.fullmatch(_EVERY.get(cell.strip().casefold(), cell.strip()[:120]))
-    own, others = unit_in(found["unit"]) if found else (Unit(), [])
+    own, others = unit_in(found["unit"]) if found else (WrittenUnit(), [])
     if found is None or others:
         raise InputError(f"'{cell.strip()[:40]}' is no figure such as 50000 or 50,000 h")
     name = own.name or column.name
-    times = column.times if own == Unit() else own.times
+    times = column.times if own == WrittenUnit() else own.times
     if times != 1.0 or HOURS.get(name, 0.0) > 1.0:
         grouping = "?"  # 1.250 million, or 1.250 years
     low, high = (_number(text or found["number"], grouping) for text in found.group(1, 2))

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 from phm_bt.files.headings import is_misspelt, is_named, words
 from phm_bt.files.sheet import Sheet
-from phm_bt.onboarding.figures import Unit, unit_in
+from phm_bt.onboarding.figures import WrittenUnit, unit_in
 
 #: A `b10` is an `l10` that may count cycles, and a `life` is a rating that does not say which.
 Measure = Literal["mtbf", "l10", "b10", "life", "fit"]
@@ -71,7 +71,7 @@ _ADJECTIVES = (
 class Column(NamedTuple):
     heading: str
     place: int
-    unit: Unit
+    unit: WrittenUnit
 
 
 @dataclass(frozen=True)

@@ -32,7 +32,7 @@ _FEW_WORDS = 6
 _MOST_NAMED = 10
 
 
-class Life(NamedTuple):
+class RatedLife(NamedTuple):
     """`fit` is a constant rate, and `hours` then its mean life."""
 
     measure: Literal["mtbf", "l10", "fit"]
@@ -47,7 +47,7 @@ class ListedPart:
     name: str
     kind: Kind
     quantity: int = 1
-    life: Life | None = None  # None leaves it to the kind
+    life: RatedLife | None = None  # None leaves it to the kind
     age_h: float = 0.0
     #: Its cost, lead time and service interval, by their keys in the model file.
     purchasing: Mapping[str, float] = dataclasses.field(default_factory=dict)
@@ -208,7 +208,7 @@ class _Row:
         except InputError as error:
             raise InputError(f"column {column.heading}: {error.cause}") from None
 
-    def _life(self, measure: Measure, column: Column, kind: Kind) -> Life:
+    def _life(self, measure: Measure, column: Column, kind: Kind) -> RatedLife:
         # No part lasts 50 hours, so 50,000 and 50.000 are both fifty thousand.
         low, high, unit, times = self._amount(column, "?" if measure == "fit" else ",.")
         unit, cycles_per_hour = unit or self._usual_unit(measure, kind), None
@@ -231,7 +231,7 @@ class _Row:
             raise InputError(f"{cell} must be above 0, and no more than a real part could have")
         if measure == "b10" or measure == "life":
             measure = "l10"
-        return Life(measure, hours, written, cycles_per_hour, unit in KM)
+        return RatedLife(measure, hours, written, cycles_per_hour, unit in KM)
 
     def _usual_unit(self, measure: Measure, kind: Kind) -> str:
         """Switches, brakes and actuators have their B10 in cycles. Elsewhere it may be either."""
@@ -245,7 +245,7 @@ class _Row:
         """0 for a unit that is neither a time nor a distance."""
         return HOURS.get(unit) or KM.get(unit, 0.0) / (3.6 * self._speed_mps)
 
-    def _worst(self, lives: list[Life]) -> Life | None:
+    def _worst(self, lives: list[RatedLife]) -> RatedLife | None:
         hours = [life.hours for life in lives]
         if lives and max(hours) > 1.05 * min(hours):
             self.remarks.append("their lives disagree, so the shorter holds")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import dataclasses
 import itertools
 import math
@@ -37,7 +38,7 @@ from phm_bt.routing.queries import (
     ScoreRequest,
     choose,
 )
-from phm_bt.routing.route_cache import Ways
+from phm_bt.routing.route_cache import RouteCache
 from phm_bt.routing.site import Site
 
 if TYPE_CHECKING:
@@ -54,36 +55,38 @@ class Advisor:
 
     def __init__(self, site: Site | None = None, *, repeats: bool = False) -> None:
         """`repeats` suits the same few trips, asked for over and over. It slows a new trip."""
-        self._ways = Ways(site or Site(), repeats=repeats)
+        self._cache = RouteCache(site or Site(), repeats=repeats)
 
     @property
     def site(self) -> Site:
-        return self._ways.site
-
-    @site.setter
-    def site(self, site: Site) -> None:
-        self.use_site(site)
+        return self._cache.site
 
     def use_site(self, site: Site) -> None:
         """Returns at once. A question that is under way finishes on the site that it began with.
 
-        While the map is the same object, shortest routes are kept. The search for other routes is
-        prepared by the first plan that needs it, or by `prepare`.
+        While the map stays the same, shortest routes are kept. The first plan that needs it, or
+        `prepare`, brings the search up to date where the zones have changed.
         """
         if site is not self.site:
-            self._ways = Ways(site, self._ways)
+            self._cache = RouteCache(site, self._cache)
+
+    def on_site(self, site: Site) -> Advisor:
+        """Another advisor, which takes over what still holds of this one's work."""
+        other = copy.copy(self)
+        other.use_site(site)
+        return other
 
     def prepare(self, radius_m: float) -> RouteSearch | None:
         """Does the slow part of the first plan."""
-        return self._ways.prepare(radius_m)
+        return self._cache.prepare(radius_m)
 
     def shortest(self, radius_m: float, start: Point, goal: Point) -> Polyline:
-        return self._ways.shortest(radius_m, start, goal)
+        return self._cache.shortest(radius_m, start, goal)
 
     def score(self, state: HealthState, request: ScoreRequest) -> tuple[Forecast, ...]:
-        ways = self._ways
-        _check_score(ways.site, state, request)
-        steps = journeys(ways, state.model, request.routes, request.turn_s_per_rad)
+        cache = self._cache
+        _check_score(cache.site, state, request)
+        steps = journeys(cache, state.model, request.routes, request.turn_s_per_rad)
         if request.method == "hazard":
             return tuple(state.forecast(steps, _wear_costs(state, request.prices)))
         forecasts = state.report_forecast(steps, request.mission_h, request.reference_m)
@@ -95,14 +98,14 @@ class Advisor:
             state = state.renewed(request.renewed)
         if request.charge is not None:
             state = state.charged(request.charge)
-        return _Planner(self._ways, state, request).plan()
+        return _Planner(self._cache, state, request).plan()
 
 
 class _Planner:
     """Weighs the options of one request."""
 
-    def __init__(self, ways: Ways, state: HealthState, request: PlanRequest) -> None:
-        self._ways, self._state, self._request = ways, state, request
+    def __init__(self, cache: RouteCache, state: HealthState, request: PlanRequest) -> None:
+        self._cache, self._state, self._request = cache, state, request
         self._speeds, self._splits = _speeds(state, request), _splits(state, request)
         routes = 1 if request.max_detour_ratio == 1.0 else 3 if request.prices else 2
         if len(request.stops) * sum(self._splits) * len(self._speeds) * routes > MAX_PLAN_LEGS:
@@ -133,7 +136,7 @@ class _Planner:
             for route, paths in routes.items()
         ]
         all_legs = [legs for *_, legs in drafts]
-        steps = journeys(self._ways, self._state.model, all_legs, request.turn_s_per_rad)
+        steps = journeys(self._cache, self._state.model, all_legs, request.turn_s_per_rad)
         forecasts = self._state.forecast(steps, self._costs)
         return [
             Option(route, mps, request.payload_kg / trips, trips, legs[:stops], legs[stops:], cast)
@@ -142,7 +145,7 @@ class _Planner:
 
     def _shortest(self, start: Point, goal: Point) -> Polyline:
         try:
-            return self._ways.shortest(self._state.model.radius_m, start, goal)
+            return self._cache.shortest(self._state.model.radius_m, start, goal)
         except RouteError:
             if not self._request.any_place:
                 raise
@@ -155,12 +158,12 @@ class _Planner:
 
         It is searched at the first option's speed and payload. Every option is then scored on it.
         """
-        ways, model, request = self._ways, self._state.model, self._request
-        may_pay = request.max_detour_ratio > 1.0 and ways.site.zones.zones
-        search = ways.prepare(model.radius_m) if may_pay else None
+        cache, model, request = self._cache, self._state.model, self._request
+        may_pay = request.max_detour_ratio > 1.0 and cache.site.zones.zones
+        search = cache.prepare(model.radius_m) if may_pay else None
         if search is None or len(search.conditions) < 2:
             return {}
-        zones = [ways.felt(zone, model.inputs) for zone in search.conditions]
+        zones = [cache.felt(zone, model.inputs) for zone in search.conditions]
         loads_kg, logs = _loads_kg(request, self._splits[0]), {}
         for load_kg in set(loads_kg[: len(self._direct)]):
             metre = risk_per_metre(self._state, zones, self._speeds[0], load_kg, costs)
@@ -172,7 +175,7 @@ class _Planner:
             paths = [
                 path
                 if id(path) in self._unmapped
-                else ways.cheapest(model.radius_m, path, logs[load_kg] * power)
+                else cache.cheapest(model.radius_m, path, logs[load_kg] * power)
                 for path, load_kg in zip(self._direct, loads_kg, strict=False)
             ]
             if all(map(np.array_equal, paths, self._direct)):

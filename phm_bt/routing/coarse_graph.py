@@ -5,14 +5,18 @@ A patch is a connected set of clear cells that lie in one square block and cost 
 
 from __future__ import annotations
 
+import itertools
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import ndimage
 from scipy.sparse import csgraph, csr_matrix
 
 Indices = NDArray[Any]
+Window = tuple[slice, slice]  # rows and columns
 
 _BLOCKS = 7_000
 _LEAST_BLOCK_CELLS = 4
@@ -29,29 +33,76 @@ class Corridor(NamedTuple):
     link_costs: NDArray[np.float64]
 
 
-class Patches:
-    """`kinds` gives each cell's cost class, or -1 where it is blocked, as all along its border."""
+class _Patches(NamedTuple):
+    """A patch is known by its first cell, which no change in another block can alter."""
 
-    def __init__(self, kinds: Indices) -> None:
+    first: Indices
+    kind: Indices
+    size: Indices
+    hub: Indices  # its cell nearest to its centre
+    runs: Indices  # for each an array with the rows (first cell, length)
+
+
+class _Links(NamedTuple):
+    """A link runs from a patch's centre to the middle of their border, and on to the other's."""
+
+    source: Indices
+    target: Indices
+    out: NDArray[np.float64]
+    into: NDArray[np.float64]
+    between_hubs: NDArray[np.float64]
+    is_open: NDArray[np.bool_]  # a straight line from hub to hub stays in one cost class
+
+
+class CoarseGraph:
+    """`kinds` gives each cell's cost class, or -1 where it is blocked, as all along its border.
+
+    With an `earlier` graph of the same obstacles, only the blocks in `changed` are surveyed again.
+    The result is the same.
+    """
+
+    def __init__(
+        self,
+        kinds: Indices,
+        earlier: CoarseGraph | None = None,
+        changed: Sequence[Window] = (),
+    ) -> None:
         self._width = kinds.shape[1]
-        self.of_cell = _label(kinds).ravel()
-        cells = np.flatnonzero(self.of_cell >= 0).astype(np.int32)
-        patch = self.of_cell[cells]
-        self._sizes = np.bincount(patch)
-        self._cells = cells[np.argsort(patch, kind="stable")]
-        self._starts = np.concatenate([[0], self._sizes.cumsum()])
-        self._kinds = kinds.ravel()[self._cells[self._starts[:-1]]]
-        centres = self._means(patch, cells, cells)
-        self._link(centres)
-        self._place_hubs(centres, kinds.ravel())
+        self._side: int = earlier._side if earlier else _block_side(kinds)
+        stale = np.full([-(-n // self._side) for n in kinds.shape], earlier is None)
+        for window in changed:
+            stale[tuple(slice(s.start // self._side, -(-s.stop // self._side)) for s in window)] = 1
+        stale = ndimage.binary_dilation(stale)  # a link between two others may cut a block's corner
+        areas, _ = ndimage.label(stale, np.ones((3, 3)))
+        pieces = [earlier._within(~stale)] if earlier else []
+        for number, blocks in enumerate(ndimage.find_objects(areas), 1):
+            pieces.append(self._surveyed(kinds, blocks, areas == number))
+        patches, links = (list(map(np.concatenate, zip(*each))) for each in zip(*pieces))  # noqa: B905
+        order = np.argsort(patches[0], kind="stable")
+        self._patches = _Patches(*(column[order] for column in patches))
+        order = np.argsort(links[0].astype(np.int64) * kinds.size + links[1], kind="stable")
+        self._links = _Links(*(column[order] for column in links))
+        first = self._patches.first
+        self._first_link = np.append(self._links.source.searchsorted(first), len(order))
+        self._first_link = self._first_link.astype(np.int32)
+        self._from = np.repeat(np.arange(len(first)), np.diff(self._first_link))
+        self._to = first.searchsorted(self._links.target).astype(np.int32)
+        self._blocks = self._block_of(first)
+
+    @property
+    def kinds(self) -> set[int]:
+        """The cost classes that some clear cell has."""
+        return set(np.unique(self._patches.kind).tolist())
 
     def corridor(
         self, start_cell: int, goal_cell: int, costs: NDArray[np.float64]
     ) -> Corridor | None:
         """The floor around the cheapest chain of patches, or None where there is none."""
-        own, count = costs[self._kinds], len(self._sizes)
+        sizes, hubs, all_links = self._patches.size, self._patches.hub, self._links
+        own, count = costs[self._patches.kind], len(sizes)
+        start, goal = self._patch_at(start_cell), self._patch_at(goal_cell)
         leaving, entering = own[self._from], own[self._to]
-        guesses = [leaving * self._out + entering * self._in]
+        guesses = [leaving * all_links.out + entering * all_links.into]
         at_edge = leaving != entering
         if at_edge.any():
             # A route may only graze a patch at a zone's edge, so a hopeful guess is followed too.
@@ -59,15 +110,15 @@ class Patches:
             np.minimum.at(least, self._from[leaving > entering], entering[leaving > entering])
             graze = (own - least) / 2.0
             guesses.append(
-                least[self._from] * self._out
-                + least[self._to] * self._in
+                least[self._from] * all_links.out
+                + least[self._to] * all_links.into
                 + graze[self._from]
                 + graze[self._to]
             )
         chosen, fine = np.zeros((2, count), np.bool_)
         for weights in guesses:
-            graph = csr_matrix((weights, self._to, self._first_edge), (count, count))
-            chain = cheapest(graph, self.of_cell[start_cell], self.of_cell[goal_cell])
+            graph = csr_matrix((weights, self._to, self._first_link), (count, count))
+            chain = cheapest(graph, start, goal)
             if chain is None:
                 return None
             chosen[chain] = fine[[chain[0], chain[-1]]] = True
@@ -76,72 +127,54 @@ class Patches:
         near_edge[self._from[at_edge]] = True
         if at_edge.any():
             chosen[self._to[chosen[self._from]]] = True
-        size, before = int(self._sizes[chosen].sum()), 0
+        size, before = int(sizes[chosen].sum()), 0
         while before < size < _CORRIDOR_CELLS:
             chosen[self._to[chosen[self._from]]] = True
-            size, before = int(self._sizes[chosen].sum()), size
+            size, before = int(sizes[chosen].sum()), size
             fine |= chosen
         inside = chosen[self._from] & chosen[self._to]
-        fine[self._from[inside & ~self._is_open]] = True
+        fine[self._from[inside & ~all_links.is_open]] = True
         fine |= chosen & near_edge
         along_edge = near_edge[self._from] & near_edge[self._to]  # a line could graze the zone
-        links = np.flatnonzero(inside & self._is_open & ~along_edge)
-        sizes = self._sizes[fine]
-        shifts = np.repeat(self._starts[:-1][fine] - (sizes.cumsum() - sizes), sizes)
-        cells = self._cells[np.arange(sizes.sum()) + shifts]
+        links = np.flatnonzero(inside & all_links.is_open & ~along_edge)
+        firsts, lengths = np.concatenate(self._patches.runs[fine].tolist()).T
+        cells = np.arange(lengths.sum()) + np.repeat(firsts - lengths.cumsum() + lengths, lengths)
         return Corridor(
-            cells=np.concatenate([cells, self._hubs[chosen & ~fine]]),
-            link_from=self._hubs[self._from[links]],
-            link_to=self._hubs[self._to[links]],
-            link_costs=leaving[links] * self._hub_distances[links],
+            cells=np.concatenate([cells, hubs[chosen & ~fine]]),
+            link_from=hubs[self._from[links]],
+            link_to=hubs[self._to[links]],
+            link_costs=leaving[links] * all_links.between_hubs[links],
         )
 
-    def _place_hubs(self, centres: NDArray[np.float64], kinds: Indices) -> None:
-        """A patch's hub is its cell nearest to its centre. A link is open if a line can take it."""
-        places = np.column_stack([self._cells % self._width, self._cells // self._width])
-        gaps = np.abs(places - np.repeat(centres, self._sizes, axis=0)).sum(axis=1)
-        least = np.repeat(np.minimum.reduceat(gaps, self._starts[:-1]), self._sizes)
-        nearest = np.flatnonzero(gaps == least)
-        nearest = nearest[np.searchsorted(nearest, self._starts[:-1])]
-        self._hubs, hubs = self._cells[nearest], places[nearest] + 0.5
-        starts, steps = hubs[self._from], hubs[self._to] - hubs[self._from]
-        self._hub_distances = np.hypot(*steps.T)
-        own = self._kinds[self._from]
-        self._is_open = np.ones(len(own), np.bool_)
-        for share in np.linspace(0.0, 1.0, int(2.0 * self._hub_distances.max(initial=0.0)) + 2):
-            columns, rows = (starts + share * steps).astype(np.intp).T
-            self._is_open &= kinds.take(rows * self._width + columns) == own
-        # The two ways along a link can differ in the last digit.
-        self._is_open &= self._is_open[np.lexsort((self._from, self._to))].copy()
+    def _patch_at(self, cell: int) -> int:
+        for patch in np.flatnonzero(self._blocks == self._block_of(cell)).tolist():
+            firsts, lengths = self._patches.runs[patch].T
+            if ((firsts <= cell) & (cell < firsts + lengths)).any():
+                return int(patch)
+        raise ValueError(f"the cell {cell} is blocked")
 
-    def _link(self, centres: NDArray[np.float64]) -> None:
-        """An edge runs from a centre to the middle of the shared border, and on to the other."""
-        patch, count = self.of_cell, len(self._sizes)
-        lows, highs = [], []
-        for step in (1, self._width - 1, self._width, self._width + 1):
-            here, there = patch[:-step], patch[step:]
-            cells = np.flatnonzero((here != there) & (here >= 0) & (there >= 0)).astype(np.int32)
-            lows.append(cells)
-            highs.append(cells + step)
-        low, high = np.concatenate(lows), np.concatenate(highs)
-        a, b = patch[low].astype(np.int64), patch[high].astype(np.int64)
-        pairs, pair = np.unique(np.minimum(a, b) * count + np.maximum(a, b), return_inverse=True)
-        contacts = np.tile(self._means(pair, low, high), (2, 1))
-        a, b = np.divmod(pairs, max(count, 1))
-        source, target = np.concatenate([a, b]), np.concatenate([b, a])
-        order = np.lexsort((target, source))
-        self._from, self._to = source[order], target[order].astype(np.int32)
-        self._first_edge = np.searchsorted(self._from, np.arange(count + 1)).astype(np.int32)
-        self._out, self._in = (
-            np.maximum(np.hypot(*(centres[end] - contacts[order]).T), 0.5)
-            for end in (self._from, self._to)
+    def _block_of(self, cells: Any) -> Any:
+        rows, columns = np.divmod(cells, self._width)
+        return rows // self._side * -(-self._width // self._side) + columns // self._side
+
+    def _within(self, blocks: NDArray[np.bool_]) -> tuple[_Patches, _Links]:
+        kept = blocks.ravel()[self._blocks]
+        joined = kept[self._from] & kept[self._to]
+        return _Patches(*(c[kept] for c in self._patches)), _Links(
+            *(c[joined] for c in self._links)
         )
 
-    def _means(self, groups: Indices, low: Indices, high: Indices) -> NDArray[np.float64]:
-        """For each group, the mean place between its pairs of cells."""
-        width, twice = self._width, 2.0 * np.bincount(groups)
-        columns = np.bincount(groups, low % width + high % width) / twice
-        return np.column_stack([columns, np.bincount(groups, low // width + high // width) / twice])
+    def _surveyed(
+        self, kinds: Indices, box: Window, blocks: NDArray[np.bool_]
+    ) -> tuple[_Patches, _Links]:
+        """The patches of these blocks, with their links to the blocks around `box` too."""
+        rows, columns = (
+            slice(max(s.start - 1, 0) * self._side, (s.stop + 1) * self._side) for s in box
+        )
+        patches, links = _survey(kinds, (rows, columns), self._side)
+        own, *ends = (blocks.ravel()[self._block_of(c)] for c in (patches.first, *links[:2]))
+        joined = ends[0] | ends[1]
+        return _Patches(*(c[own] for c in patches)), _Links(*(c[joined] for c in links))
 
 
 def cheapest(graph: Any, start: int, goal: int) -> list[int] | None:
@@ -154,19 +187,89 @@ def cheapest(graph: Any, start: int, goal: int) -> list[int] | None:
     return chain[::-1]
 
 
-def _label(kinds: Indices) -> Indices:
-    """Joins runs of cells along rows first, which leaves few links to follow."""
-    clear = kinds >= 0
-    side = max(_LEAST_BLOCK_CELLS, math.ceil(math.sqrt(clear.sum() / _BLOCKS)))
-    begins = clear.copy()
-    begins[:, 1:] &= kinds[:, 1:] != kinds[:, :-1]
-    begins[:, ::side] = clear[:, ::side]
-    runs = int(begins.sum())
-    if not runs:
-        return np.full(kinds.shape, -1, np.int32)
-    run = begins.cumsum(dtype=np.int32).reshape(kinds.shape) - 1
-    joined = clear[1:] & (kinds[1:] == kinds[:-1]) & (begins[1:] | begins[:-1])
+def _block_side(kinds: Indices) -> int:
+    return max(_LEAST_BLOCK_CELLS, math.ceil(math.sqrt(np.count_nonzero(kinds >= 0) / _BLOCKS)))
+
+
+def _survey(kinds: Indices, window: Window, side: int) -> tuple[_Patches, _Links]:
+    """`window` begins at a block's corner. Cells and places are those of the whole grid."""
+    corner, width = np.array([window[1].start, window[0].start]), kinds.shape[1]
+    of_cell, patch, starts, lengths = _label(kinds[window], side)
+    starts += corner
+    sizes = np.bincount(patch, lengths).astype(np.intp)
+    sums = (lengths * (starts[:, 0] + (lengths - 1) / 2.0), lengths * starts[:, 1])
+    centres = np.column_stack([np.bincount(patch, each) / sizes for each in sums])
+    bounds = np.concatenate([[0], np.bincount(patch).cumsum()])
+    nearest = starts.copy()
+    nearest[:, 0] = np.ceil(centres[patch, 0] - 0.5).clip(starts[:, 0], starts[:, 0] + lengths - 1)
+    hubs = nearest[np.lexsort((np.abs(nearest - centres[patch]).sum(axis=1), patch))[bounds[:-1]]]
+    all_runs = np.column_stack([starts @ (1, width), lengths])
+    runs = np.fromiter((all_runs[a:b] for a, b in itertools.pairwise(bounds.tolist())), object)
+    first = all_runs[bounds[:-1], 0]
+    patches = _Patches(first, kinds.take(first), sizes, hubs @ (1, width), runs)
+
+    low, high, contacts = _borders(of_cell, len(sizes), corner)
+    ways = [np.maximum(np.hypot(*(centres[end] - contacts).T), 0.5) for end in (low, high)]
+    steps = hubs[high] - hubs[low]
+    own = patches.kind[low]
+    is_open = _is_plain(kinds, hubs[low], steps, own, side)
+    there = _Links(first[low], first[high], ways[0], ways[1], np.hypot(*steps.T), is_open)
+    back = there._replace(source=there.target, target=there.source, out=ways[1], into=ways[0])
+    return patches, _Links(*map(np.concatenate, zip(there, back, strict=True)))
+
+
+def _label(kinds: Indices, side: int) -> tuple[Indices, Indices, Indices, Indices]:
+    """Each cell's patch, and for each run of cells along a row its patch, place and length.
+
+    The runs come patch by patch. Joining cells into runs first leaves few links to follow.
+    """
+    begins = np.ones(kinds.shape, np.bool_)
+    begins[:, 1:] = kinds[:, 1:] != kinds[:, :-1]
+    begins[:, ::side] = True
+    firsts, width = np.flatnonzero(begins), kinds.shape[1]
+    lengths, is_clear = np.diff(firsts, append=kinds.size), kinds[begins] >= 0
+    joined = (kinds[1:] >= 0) & (kinds[1:] == kinds[:-1]) & (begins[1:] | begins[:-1])
     joined[side - 1 :: side] = False
-    links = (run[1:][joined], run[:-1][joined])
-    graph = csr_matrix((np.ones(len(links[0]), np.bool_), links), (runs, runs))
-    return np.where(clear, csgraph.connected_components(graph, directed=False)[1][run], -1)
+    cells = np.flatnonzero(joined)
+    links = tuple(firsts.searchsorted(each, "right") - 1 for each in (cells, cells + width))
+    graph = csr_matrix((np.ones(len(cells), np.bool_), links), (len(firsts), len(firsts)))
+    patch = np.full(len(firsts), -1, np.int32)
+    joint = csgraph.connected_components(graph, directed=False)[1][is_clear]
+    patch[is_clear] = np.unique(joint, return_inverse=True)[1]
+    order = np.argsort(patch, kind="stable")[np.count_nonzero(~is_clear) :]
+    places = np.column_stack(np.divmod(firsts[order], width)[::-1])
+    return np.repeat(patch, lengths).reshape(kinds.shape), patch[order], places, lengths[order]
+
+
+def _borders(
+    of_cell: Indices, count: int, corner: Indices
+) -> tuple[Indices, Indices, NDArray[np.float64]]:
+    """Each pair of patches that touch, and the middle of their border."""
+    patch = np.pad(of_cell, ((0, 0), (0, 1)), constant_values=-1).ravel()  # so no row wraps round
+    width, is_clear = of_cell.shape[1] + 1, patch >= 0
+    keys, doubled = [], []
+    for x, y in ((1, 0), (-1, 1), (0, 1), (1, 1)):
+        step = y * width + x
+        cells = np.flatnonzero((patch[:-step] != patch[step:]) & is_clear[:-step] & is_clear[step:])
+        a, b = patch[cells].astype(np.int64), patch[cells + step]
+        keys.append(np.minimum(a, b) * count + np.maximum(a, b))
+        doubled.append(2 * np.array(np.divmod(cells, width)[::-1]) + (2 * corner + (x, y))[:, None])
+    pairs, pair = np.unique(np.concatenate(keys), return_inverse=True)
+    twice = 2.0 * np.bincount(pair)
+    middles = [np.bincount(pair, each) / twice for each in np.concatenate(doubled, axis=1)]
+    return *np.divmod(pairs, max(count, 1)), np.column_stack(middles)
+
+
+def _is_plain(
+    kinds: Indices, starts: Indices, steps: Indices, own: Indices, side: int
+) -> NDArray[np.bool_]:
+    """Whether each line stays in its own cost class, by about two samples to a cell."""
+    shares = np.linspace(0.0, 1.0, 3 * side + 2)
+    plain = np.ones(len(own), np.bool_)
+    for some in np.array_split(shares, 1 + len(own) * len(shares) // 200_000):
+        columns, rows = (
+            starts[:, axis, None] + np.floor(0.5 + steps[:, axis, None] * some).astype(np.intp)
+            for axis in (0, 1)
+        )
+        plain &= (kinds.take(rows * kinds.shape[1] + columns) == own[:, None]).all(axis=1)
+    return plain

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from phm_bt.routing.maps import GridMap
 from phm_bt.routing.paths import corners
 from phm_bt.routing.queries import Point, Polyline
 from phm_bt.routing.site import Site
@@ -27,7 +28,7 @@ _COARSE_STEPS = (0, 12, 24, 40, 64)
 _GRAZE_M = 1e-3
 
 
-class Run(NamedTuple):
+class ZoneRun(NamedTuple):
     """A part of a path that lies under one set of conditions."""
 
     distance_m: float
@@ -35,14 +36,21 @@ class Run(NamedTuple):
     zone: Conditions
 
 
-class Ways:
+class RouteCache:
     """Safe to share between threads. With no map, every route is a straight line."""
 
-    def __init__(self, site: Site, earlier: Ways | None = None, repeats: bool = False) -> None:
+    def __init__(
+        self, site: Site, earlier: RouteCache | None = None, repeats: bool = False
+    ) -> None:
         self.site = site
-        # No zone changes a shortest route, so those outlive a change of the zones.
-        self._first: Ways = earlier._first if earlier and earlier.site.map is site.map else self
         self._repeats: bool = earlier._repeats if earlier else repeats
+        if earlier and not _is_same(earlier.site.map, site.map):
+            earlier = None
+        # No zone changes a shortest route, so those outlive a change of the zones.
+        self._first: RouteCache = earlier._first if earlier else self
+        self._outdated: dict[float, RouteSearch] = (
+            earlier._outdated | earlier._searches if earlier else {}
+        )
         self._lock = threading.Lock()
         self._searches: dict[float, RouteSearch] = {}
         self._route = functools.lru_cache(_CACHED)(self._find)
@@ -56,7 +64,10 @@ class Ways:
             return self._searches.get(radius_m)
         with self._lock:
             if radius_m not in self._searches:
-                self._searches[radius_m] = RouteSearch(self.site.map, self.site.zones, radius_m)
+                earlier = self._outdated.get(radius_m) or self._first._searches.get(radius_m)
+                search = RouteSearch(self.site.map, self.site.zones, radius_m, earlier)
+                self._searches[radius_m] = search
+                self._outdated.pop(radius_m, None)
             return self._searches[radius_m]
 
     def shortest(self, radius_m: float, start: Point, goal: Point) -> Polyline:
@@ -85,7 +96,7 @@ class Ways:
                 return path
         return self._route(radius_m, start, goal, steps)
 
-    def runs(self, path: Polyline) -> list[Run]:
+    def runs(self, path: Polyline) -> list[ZoneRun]:
         """In the order in which they are driven. There is always at least one."""
         if len(path) > _LONGEST_CACHED:
             return self._runs(path)
@@ -110,12 +121,20 @@ class Ways:
         path.flags.writeable = False  # it is handed out again
         return path
 
-    def _runs_of_bytes(self, path: bytes) -> list[Run]:
+    def _runs_of_bytes(self, path: bytes) -> list[ZoneRun]:
         return self._runs(np.frombuffer(path).reshape(-1, 2))
 
-    def _runs(self, path: Polyline) -> list[Run]:
+    def _runs(self, path: Polyline) -> list[ZoneRun]:
         lengths_m, zones = self.site.zones.along(path)
         marks_m, angles_rad = corners(path)
         run = lengths_m.cumsum()[:-1].searchsorted(marks_m)
         turned_rad = np.bincount(run, angles_rad, len(zones)).astype(float)
-        return list(map(Run, lengths_m.tolist(), turned_rad.tolist(), zones))
+        return list(map(ZoneRun, lengths_m.tolist(), turned_rad.tolist(), zones))
+
+
+def _is_same(a: GridMap | None, b: GridMap | None) -> bool:
+    """A map that was read again is the same if it has the same walls in the same place."""
+    if a is b or a is None or b is None:
+        return a is b
+    is_placed_alike = (a.resolution_m, a.origin, a.yaw_rad) == (b.resolution_m, b.origin, b.yaw_rad)
+    return is_placed_alike and np.array_equal(a.blocked, b.blocked)

@@ -5,7 +5,6 @@ A coarse search finds a corridor, an exact one runs inside it, and the result is
 
 from __future__ import annotations
 
-import functools
 import math
 from collections.abc import Sequence
 
@@ -14,7 +13,9 @@ from numpy.typing import NDArray
 from scipy import ndimage
 from scipy.sparse import csr_matrix
 
-from phm_bt.routing.coarse_graph import Indices, Patches, cheapest
+from phm_bt.errors import InputError
+from phm_bt.files.limits import MAX_ZONE_MIXES
+from phm_bt.routing.coarse_graph import CoarseGraph, Indices, Window, cheapest
 from phm_bt.routing.maps import GridMap
 from phm_bt.routing.paths import along_m, points_at
 from phm_bt.routing.queries import Point, Polyline, RouteError, RouteFault
@@ -23,32 +24,57 @@ from phm_bt.routing.zones import Conditions, Zones
 Costs = NDArray[np.float64]
 
 _STEPS = np.array([(x, y) for x in (-1, 0, 1) for y in (-1, 0, 1) if x or y])
+_NEAR = np.vstack([_STEPS, (0, 0)])
 _STEP_LENGTHS = np.hypot(*_STEPS.T)
 _STRIDE_CELLS = 4
 
 
 class RouteSearch:
-    """Prepares the map once. Safe to share between threads."""
+    """Prepares the map once. Safe to share between threads.
 
-    def __init__(self, grid: GridMap, zones: Zones, radius_m: float) -> None:
+    With an `earlier` search of the same map and radius, only what its zones lack is prepared.
+    """
+
+    def __init__(
+        self, grid: GridMap, zones: Zones, radius_m: float, earlier: RouteSearch | None = None
+    ) -> None:
         self._grid, self._zones, self._radius_m = grid, zones, radius_m
-        clear = _clear(grid, radius_m)
-        kinds, conditions = _kinds(grid, zones)
-        #: What `find` needs a cost for.
-        self.conditions = conditions
-        self._places = {id(each): place for place, each in enumerate(conditions)}
-        # The blocked border saves every check for the edge of the map.
-        self._kinds = np.pad(np.where(clear, kinds, -1), 1, constant_values=-1)
-        self._patches = Patches(self._kinds)
-        self._halves = np.arange(0.5, 2.0 * math.hypot(*self._kinds.shape) + 1.0)
+        #: What `find` needs a cost for. One that no longer holds anywhere is the plain floor.
+        self.conditions: list[Conditions] = [
+            zones.shared(each) for each in (earlier.conditions if earlier else [{}])
+        ]
+        self._kinds: Indices
+        self._at_edge: NDArray[np.bool_]
+        if earlier is None:
+            # The blocked border saves every check for the edge of the map.
+            self._kinds = np.pad(_clear(grid, radius_m), 1).astype(np.int16) - np.int16(1)
+            self._at_edge = np.zeros(self._kinds.shape, np.bool_)
+            windows = [self._around(grid.corners())] if zones.zones else []
+        else:
+            self._kinds, self._at_edge = earlier._kinds, earlier._at_edge
+            changed = zones.changed_from(earlier._zones)
+            windows = self._merged([self._around(np.array(zone.polygon)) for zone in changed])
+            if windows:
+                self._kinds, self._at_edge = self._kinds.copy(), self._at_edge.copy()
         # Costs by the cell would let a route graze a furnace for free, so here they are exact.
-        self._at_corner = np.zeros(self._kinds.shape, np.bool_)
-        for column, row in grid.to_cells(zones.corners).clip(-9, 1e9).astype(int) + 1:
-            self._at_corner[
-                max(row - 1, 0) : max(row + 2, 0), max(column - 1, 0) : max(column + 2, 0)
-            ] = True
-        edges = ndimage.minimum_filter(kinds, 3) != ndimage.maximum_filter(kinds, 3)
-        self._at_edge = np.pad(edges, 1) | self._at_corner
+        near = grid.to_cells(zones.corners).clip(-9, 1e9).astype(int)[:, None] + 1 + _NEAR
+        near = near[((near >= 0) & (near < self._kinds.shape[::-1])).all(axis=2)]
+        self._at_corners = np.unique(near @ (1, self._kinds.shape[1]))
+        for window in windows:
+            self._paint(window)
+        if windows:
+            self._at_edge.put(self._at_corners, True)
+        self._graph: CoarseGraph
+        if earlier is None:
+            self._graph = CoarseGraph(self._kinds)
+        elif windows:
+            self._graph = CoarseGraph(self._kinds, earlier._graph, windows)
+            for place in set(range(len(self.conditions))) - self._graph.kinds:
+                self.conditions[place] = self.conditions[0]
+        else:
+            self._graph = earlier._graph
+        self._places = {id(each): place for place, each in enumerate(self.conditions)}
+        self._halves = np.arange(0.5, 2.0 * math.hypot(*self._kinds.shape) + 1.0)
 
     def find(self, start: Point, goal: Point, costs: Costs | None = None) -> Polyline:
         """`costs` are positive, for a metre under each of `conditions`. None gives the shortest."""
@@ -73,6 +99,41 @@ class RouteSearch:
         path = self._pull(_dense(self._pull(_turns(path), costs))[::-1], costs)[::-1]
         world = self._grid.to_world(path - 1.0)
         return np.vstack([start, world[int(entry is origin) : -1], goal])
+
+    def _around(self, points: Polyline) -> Window:
+        """The cells inside the border that a polygon with these corners can touch."""
+        cells, ends = self._grid.to_cells(points), np.array(self._kinds.shape[::-1]) - 1
+        left, low = (cells.min(axis=0) - 2).clip(1, ends).astype(int).tolist()
+        right, high = (cells.max(axis=0) + 5).clip(1, ends).astype(int).tolist()
+        return slice(low, high), slice(left, right)
+
+    def _merged(self, windows: list[Window]) -> list[Window]:
+        """Those that hold any cell, or the whole map where that is less work."""
+        sizes = [self._kinds[window].size for window in windows]
+        if sum(sizes) > self._kinds.size:
+            return [self._around(self._grid.corners())]
+        return [window for window, size in zip(windows, sizes, strict=True) if size]
+
+    def _paint(self, window: Window) -> None:
+        """Gives each clear cell the place of its conditions, and marks the zones' edges."""
+        rows, columns = (
+            slice(each.start - 2, each.stop) for each in window
+        )  # a cell more all round
+        labels, lengths, found = self._zones.label_cells(self._grid, rows, columns)
+        places = {id(each): at for at, each in reversed(list(enumerate(self.conditions)))}
+        free = [at for at, each in enumerate(self.conditions) if places[id(each)] != at]
+        for each in found:
+            if id(each) not in places:
+                at = places[id(each)] = free.pop() if free else len(self.conditions)
+                self.conditions[at : at + 1] = [each]
+        if len(self.conditions) > 2 * MAX_ZONE_MIXES:
+            raise InputError(f"zones overlap in more than the limit of {MAX_ZONE_MIXES:,} ways")
+        numbers = np.array([places[id(each)] for each in found], np.int16)
+        kinds = np.repeat(numbers[labels], lengths).reshape(rows.stop - rows.start, -1)
+        np.copyto(self._kinds[window], kinds[1:-1, 1:-1], where=self._kinds[window] >= 0)
+        mixed = (kinds[:, 1:-1] != kinds[:, :-2]) | (kinds[:, 1:-1] != kinds[:, 2:])
+        above, below = kinds[:-2, 1:-1] != kinds[1:-1, 1:-1], kinds[2:, 1:-1] != kinds[1:-1, 1:-1]
+        self._at_edge[window] = mixed[:-2] | mixed[1:-1] | mixed[2:] | above | below
 
     def _check(
         self, place: Polyline, point: Point, what: str, off_map: RouteFault, blocked: RouteFault
@@ -102,7 +163,7 @@ class RouteSearch:
     def _cells(self, entry: Polyline, target: Polyline, costs: Costs) -> Polyline | None:
         width = self._kinds.shape[1]
         first, last = (int(place[1]) * width + int(place[0]) for place in (entry, target))
-        corridor = self._patches.corridor(first, last, costs)
+        corridor = self._graph.corridor(first, last, costs)
         if corridor is None:
             return None
         cells, count = corridor.cells, len(corridor.cells)
@@ -114,15 +175,20 @@ class RouteSearch:
         weights += own[:, None]
         weights *= _STEP_LENGTHS / 2.0
         centres: Polyline = np.column_stack([cells % width, cells // width]) + 0.5
-        if len(near := np.flatnonzero(self._at_corner.ravel()[cells])):
+        near = number[self._at_corners] - 1
+        if len(near := np.sort(near[near >= 0])):
             starts = np.repeat(centres[near], 8, axis=0)
             exact = self._exact(starts, starts + np.tile(_STEPS, (len(near), 1)), costs)
             weights[near] = exact.reshape(-1, 8)
         inside = neighbours >= 0
         rows = np.concatenate([[0], np.count_nonzero(inside, axis=1).cumsum()])
         links = number[corridor.link_from] - 1, number[corridor.link_to] - 1
+        link_costs = corridor.link_costs
+        if len(link_costs):  # one may cut a zone's corner between the cells that it was tried at
+            exact = self._exact(centres[links[0]], centres[links[1]], costs)
+            link_costs = np.where(exact > link_costs * (1.0 + 1e-6), exact, link_costs)
         graph = csr_matrix((weights[inside], neighbours[inside], rows), (count, count))
-        graph = graph.maximum(csr_matrix((corridor.link_costs, links), (count, count)))
+        graph = graph.maximum(csr_matrix((link_costs, links), (count, count)))
         return np.asarray(centres[cheapest(graph, number[first] - 1, number[last] - 1)])
 
     def _exact(self, starts: Polyline, ends: Polyline, costs: Costs) -> Costs:
@@ -178,22 +244,10 @@ class RouteSearch:
         return np.asarray(rows * self._kinds.shape[1] + columns)
 
 
-@functools.lru_cache(2)  # zones that are learnt change, while the map does not
 def _clear(grid: GridMap, radius_m: float) -> NDArray[np.bool_]:
     if not grid.blocked.any():
         return ~grid.blocked
     return np.asarray(ndimage.distance_transform_edt(~grid.blocked) * grid.resolution_m > radius_m)
-
-
-def _kinds(grid: GridMap, zones: Zones) -> tuple[Indices, list[Conditions]]:
-    """The distinct conditions at the cells' centres, and which of them each cell has."""
-    shape = grid.blocked.shape
-    if not zones.zones:
-        return np.zeros(shape, np.int32), [{}]
-    labels, conditions = zones.label(
-        grid.to_world(np.indices(shape, float)[::-1].reshape(2, -1).T + 0.5)
-    )
-    return labels.reshape(shape), conditions
 
 
 def _turns(path: Polyline) -> Polyline:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 
 from phm_bt.errors import InputError
 from phm_bt.files.limits import MAX_ZONE_CROSSINGS, MAX_ZONE_MIXES
+from phm_bt.routing.maps import GridMap
 from phm_bt.routing.paths import length_m
 from phm_bt.routing.queries import Point, Polyline
 
@@ -18,6 +20,7 @@ Conditions = Mapping[str, float]
 
 _SEGMENTS_AT_ONCE = 500
 _TESTS_AT_ONCE = 100_000  # of a point against a zone's box
+_SLACK_CELLS = 1e-6  # a centre this near to an edge may fall on either side of it
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,7 @@ class Zones:
             float,
         ).reshape(-1, 2, 2)
         self.corners: Polyline = self._edges[:, 0]
-        self._near = shapely.STRtree([shapely.LineString(edge) for edge in self._edges])
+        self._near = shapely.STRtree(np.asarray(shapely.linestrings(self._edges)))
         # Forecasts tell conditions apart by identity, so equal ones share one mapping.
         self._shared: dict[tuple[tuple[str, float], ...], Conditions] = {}
 
@@ -47,7 +50,7 @@ class Zones:
         conditions: dict[str, float] = {}
         for zone in self.around(position):
             conditions.update(zone.set)
-        return self._share(conditions)
+        return self.shared(conditions)
 
     def around(self, position: Point) -> list[Zone]:
         inside = shapely.intersects_xy(self._shapes, position[0], position[1])
@@ -55,13 +58,13 @@ class Zones:
 
     def label(self, points: Polyline) -> tuple[NDArray[np.int32], list[Conditions]]:
         """The distinct conditions at these points, and which of them each point has."""
-        labels, found = np.zeros(len(points), np.int32), [self._share({})]
+        labels, found = np.zeros(len(points), np.int32), [self.shared({})]
         places = {id(found[0]): 0}
         for index, inside in self._members(points):
             zone = self.zones[index]
             renamed = np.arange(len(found), dtype=np.int32)
             for old in np.flatnonzero(np.bincount(labels[inside])):
-                merged = self._share({**found[old], **zone.set})
+                merged = self.shared({**found[old], **zone.set})
                 renamed[old] = places.setdefault(id(merged), len(found))
                 if renamed[old] == len(found):
                     found.append(merged)
@@ -69,6 +72,45 @@ class Zones:
                 raise InputError(f"zones overlap in more than the limit of {MAX_ZONE_MIXES:,} ways")
             labels[inside] = renamed[labels[inside]]
         return labels, found
+
+    def label_cells(
+        self, grid: GridMap, rows: slice, columns: slice
+    ) -> tuple[NDArray[np.int32], NDArray[np.intp], list[Conditions]]:
+        """As `label` for the centres of these cells, but in runs: each label and its length.
+
+        Along a row only an edge changes the label, so only the cells beside one are looked up.
+        """
+        height, width = rows.stop - rows.start, columns.stop - columns.start
+        corner = np.array([columns.start, rows.start]) + 0.5
+        start, end = (grid.to_cells(self._edges[:, i]) - corner for i in (0, 1))
+        low = np.ceil(np.minimum(start, end)[:, 1] - _SLACK_CELLS).clip(0, height)
+        high = np.floor(np.maximum(start, end)[:, 1] + 1.0 + _SLACK_CELLS).clip(0, height)
+        counts = (high - low).astype(np.intp)
+        edge = np.repeat(np.arange(len(counts)), counts)
+        row = np.arange(len(edge)) + (low.astype(np.intp) - counts.cumsum() + counts)[edge]
+        step = (end - start)[edge]
+        share = (row - start[edge, 1]) / np.where(
+            abs(step[:, 1]) > _SLACK_CELLS, step[:, 1], np.inf
+        )
+        crossed = start[edge, 0] + share.clip(0.0, 1.0) * step[:, 0]
+        beside = np.ceil(crossed[:, None] + (-_SLACK_CELLS, _SLACK_CELLS)).clip(0, width - 1)
+        cuts = row[:, None] * width + beside.astype(np.intp)
+        firsts = np.union1d(np.arange(height) * width, cuts)
+        centres = np.column_stack(np.divmod(firsts, width)[::-1]) + corner
+        labels, found = self.label(grid.to_world(centres))
+        return labels, np.diff(firsts, append=height * width), found
+
+    def changed_from(self, earlier: Zones) -> list[Zone]:
+        """The zones, of either, outside which every place has the same conditions in both."""
+        lists = earlier.zones, self.zones
+        old, new = ([(zone.polygon, *zone.set.items()) for zone in each] for each in lists)
+        changes = difflib.SequenceMatcher(None, old, new, autojunk=False).get_opcodes()
+        return [
+            zone
+            for change, a, b, c, d in changes
+            for zone in (*lists[0][a:b], *lists[1][c:d])
+            if change != "equal"
+        ]
 
     def lengths_m(self, path: Polyline) -> list[tuple[float, Conditions]]:
         """The exact distance under each set of conditions, however the path is cut."""
@@ -80,7 +122,7 @@ class Zones:
     def along(self, path: Polyline) -> tuple[NDArray[np.float64], list[Conditions]]:
         """The same in driving order: the length of each run, and its conditions."""
         if not self.zones:
-            return np.array([length_m(path)]), [self._share({})]
+            return np.array([length_m(path)]), [self.shared({})]
         if not np.ptp(path, axis=0).any():
             return np.zeros(1), [self.at((path[0, 0], path[0, 1]))]
         _, pieces_m, labels, found = self._pieces(path[:-1], path[1:])
@@ -156,7 +198,8 @@ class Zones:
             marks.append((segment + share)[(share > 0.0) & (share < 1.0)])
         return marks
 
-    def _share(self, conditions: dict[str, float]) -> Conditions:
+    def shared(self, conditions: Conditions) -> Conditions:
+        """The one mapping that stands for these conditions."""
         return self._shared.setdefault(tuple(sorted(conditions.items())), conditions)
 
 

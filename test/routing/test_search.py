@@ -1,3 +1,5 @@
+import contextlib
+
 import numpy as np
 import pytest
 from support.floors import cell_costs, centre, clearance_m, nav2_map, random_floor, random_zones
@@ -6,7 +8,7 @@ from phm_bt.routing.maps import GridMap
 from phm_bt.routing.paths import length_m, points_at
 from phm_bt.routing.queries import RouteError, RouteFault
 from phm_bt.routing.search import RouteSearch
-from phm_bt.routing.zones import Zones
+from phm_bt.routing.zones import Zone, Zones
 
 RADIUS_M = 0.3
 
@@ -97,3 +99,35 @@ def test_a_floor_with_no_room_anywhere_is_refused():
     blocked = np.eye(6, dtype=bool)
     with pytest.raises(RouteError, match="GOAL_BLOCKED"):
         RouteSearch(GridMap(blocked, 0.05), Zones(), 1.0).find((0.01, 0.2), (0.2, 0.01))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_search_that_is_brought_up_to_date_finds_the_routes_of_a_new_one(seed):
+    rng = np.random.default_rng(seed)
+    grid = random_floor(rng)
+    zones, search = list(random_zones(rng, grid).zones), None
+    clear = np.argwhere(clearance_m(grid) > RADIUS_M)
+    for zone in random_zones(rng, grid, 4).zones:
+        zones[rng.integers(len(zones))] = zone
+        zones.append(zones.pop(rng.integers(len(zones))))
+        search = RouteSearch(grid, Zones(zones), RADIUS_M, search)
+        both = search, RouteSearch(grid, Zones(zones), RADIUS_M)
+        for _ in range(3):
+            ends, paths = [centre(grid, cell) for cell in rng.choice(clear, 2)], []
+            for each in both:
+                costs = np.array([conditions.get("cost", 1.0) for conditions in each.conditions])
+                with contextlib.suppress(RouteError):
+                    paths.append(each.find(*ends, costs).tolist())
+            assert paths[:1] == paths[1:]
+
+
+def test_cells_have_the_conditions_at_their_centres_even_on_an_edge():
+    rng, grid = np.random.default_rng(0), GridMap(np.zeros((40, 50), bool), 0.5)
+    on_centres = [((1.25, 1.25), (9.25, 1.25), (9.25, 4.75), (4.75, 4.75), (1.25, 8.25))]
+    shapes = [*on_centres, *(tuple(map(tuple, rng.uniform(-5, 30, (3, 2)))) for _ in range(9))]
+    zones = Zones([Zone("", shape, {f"x{n}": 1.0}) for n, shape in enumerate(shapes)])
+    labels, lengths, found = zones.label_cells(grid, slice(1, 40), slice(0, 45))
+    cells = [(row, column) for row in range(1, 40) for column in range(45)]
+    assert [found[n] for n in np.repeat(labels, lengths)] == [
+        zones.at(centre(grid, c)) for c in cells
+    ]

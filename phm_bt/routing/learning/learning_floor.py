@@ -16,7 +16,7 @@ from phm_bt.routing.learning.areas import LearntZone, area_m2, draw_zones, with_
 from phm_bt.routing.learning.attribution import Attribution
 from phm_bt.routing.learning.gauges import Gauge, find_gauges
 from phm_bt.routing.learning.memory import Cell, Memory
-from phm_bt.routing.learning.samples import Reading, Sampler
+from phm_bt.routing.learning.samples import PlacedReading, Sampler
 from phm_bt.routing.queries import Point
 from phm_bt.routing.site import Site
 from phm_bt.routing.zones import Conditions
@@ -116,7 +116,7 @@ class LearningFloor:
                 learner.memory.recall((x, y), level, age_s + max(elapsed_s, 0.0), reach_m)
         self._redraw()
 
-    def _reading(self, gauge: Gauge, present: Present) -> Reading | None:
+    def _reading(self, gauge: Gauge, present: Present) -> PlacedReading | None:
         if present.position is None or gauge.sensor in present.unknown:
             return None
         values, believed = present.values, present.zone.get(gauge.input, gauge.default)
@@ -126,7 +126,7 @@ class LearningFloor:
                 return None
             source = self._model.inputs[gauge.sensor]
             own_share = float(source.predict(present.zone.get(gauge.sensor), values)) - believed
-        return Reading(
+        return PlacedReading(
             time_s=present.read_s[gauge.sensor],
             position=present.position,
             value=values[gauge.sensor],

@@ -16,7 +16,7 @@ _LONGEST_STANDING_S = 10.0
 _LONGEST_GAP_S = 60.0
 
 
-class Reading(NamedTuple):
+class PlacedReading(NamedTuple):
     time_s: float
     position: Point
     value: float
@@ -45,15 +45,15 @@ class Sampler:
         self._gauge = gauge
         # Undoing the lag magnifies noise, the more the shorter the sample is.
         self._shortest_s = min(gauge.time_constant_s / 5.0, 2.0)
-        self._first: Reading | None = None
-        self._last: Reading | None = None
+        self._first: PlacedReading | None = None
+        self._last: PlacedReading | None = None
         self._level_s = self._standing_s = 0.0
         self._believed = (0.0, 0.0)
 
     def interrupt(self) -> None:
         self._first = self._last = None
 
-    def add(self, reading: Reading) -> Sample | None:
+    def add(self, reading: PlacedReading) -> Sample | None:
         first, last = self._first, self._last
         if last is not None and reading.time_s == last.time_s:
             return None
@@ -85,7 +85,7 @@ class Sampler:
         self._begin(reading)
         return sample
 
-    def _begin(self, reading: Reading) -> None:
+    def _begin(self, reading: PlacedReading) -> None:
         self._first = self._last = reading
         self._level_s = self._standing_s = 0.0
         self._believed = reading.believed, reading.believed
