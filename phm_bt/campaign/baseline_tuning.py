@@ -30,7 +30,7 @@ _MOST_COPIES = 100
 
 
 @dataclass
-class Recording:
+class WorkLog:
     felt: list[Mapping[str, float]] = field(default_factory=list)
     durations_s: list[float] = field(default_factory=list)
     orders_done: list[float] = field(default_factory=list)
@@ -50,7 +50,7 @@ def candidates(model: RobotModel, part: str, orders: int) -> list[tuple[float, f
     return [(interval, share) for share in shares for interval in intervals]
 
 
-def rehearse(recording: Recording, scenario: Scenario, orders: int, error: float) -> dict[str, Any]:
+def rehearse(recording: WorkLog, scenario: Scenario, orders: int, error: float) -> dict[str, Any]:
     """For each part and each of its `candidates`, the mean failures and parts used in a life."""
     model, signals = scenario.model, true_signals(scenario.model)
     # The stride after the last order is left out, or a service could fall due in it.

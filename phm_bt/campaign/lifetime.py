@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from phm_bt.campaign.baseline_tuning import Recording, rehearse
+from phm_bt.campaign.baseline_tuning import WorkLog, rehearse
 from phm_bt.campaign.bundle import Bundle, under
 from phm_bt.campaign.keep_out import KeepOutAdvisor
 from phm_bt.campaign.orders import Duty, draw_orders
@@ -57,7 +57,7 @@ class Settings:
 
 
 @dataclass(frozen=True)
-class Job:
+class LifetimeJob:
     bundle: Bundle
     settings: Settings
     seed: int
@@ -91,7 +91,7 @@ class _Plant:
 _plants: dict[tuple[bytes, ...], _Plant] = {}
 
 
-def live(job: Job) -> dict[str, Any]:
+def live(job: LifetimeJob) -> dict[str, Any]:
     settings, simulation = job.settings, _simulation(job)
     scenario, vehicle = simulation.world.scenario, simulation.world.vehicle
     orders = draw_orders(
@@ -103,7 +103,7 @@ def live(job: Job) -> dict[str, Any]:
         vehicle.wear.is_heeded = planner.can_sound
     life = WorkingLife(simulation, orders, settings.orders, planner, settings.knows_retirement)
     if job.is_rehearsal:
-        recording = Recording()
+        recording = WorkLog()
         life.run(
             job.is_watched, lambda duration_s: recording.add(vehicle.felt, duration_s, life.done)
         )
@@ -112,7 +112,7 @@ def live(job: Job) -> dict[str, Any]:
     return _result(job, simulation, life, orders[: settings.orders])
 
 
-def _simulation(job: Job) -> Simulation:
+def _simulation(job: LifetimeJob) -> Simulation:
     bundle, settings = job.bundle, job.settings
     with tempfile.TemporaryDirectory() as folder:
         bundle.unpack(Path(folder))
@@ -172,7 +172,7 @@ def _at_any_phase(zones: tuple[TrueZone, ...], seed: int) -> tuple[TrueZone, ...
 
 
 def _result(
-    job: Job, simulation: Simulation, life: WorkingLife, orders: list[Task]
+    job: LifetimeJob, simulation: Simulation, life: WorkingLife, orders: list[Task]
 ) -> dict[str, Any]:
     settings, crew, wear = job.settings, simulation.world.crew, simulation.world.vehicle.wear
     delivered = sum(share for outcome, share in life.outcomes if outcome.ending == "delivered")

@@ -13,7 +13,7 @@ from phm_bt.campaign import variants
 from phm_bt.campaign.baselines import Tuning, best_tunings, shared_out
 from phm_bt.campaign.bundle import Bundle
 from phm_bt.campaign.figures import compare, summarise
-from phm_bt.campaign.lifetime import Job, Settings
+from phm_bt.campaign.lifetime import LifetimeJob, Settings
 from phm_bt.campaign.price_matching import MARGIN, matching_scale
 from phm_bt.campaign.workers import Lifetime, Workers
 
@@ -76,7 +76,9 @@ def run_campaign(
 def live_all(
     bundles: Mapping[str, Bundle], settings: Settings, seeds: range, workers: Workers
 ) -> Lives:
-    batches = [[Job(bundle, settings, seed) for seed in seeds] for bundle in bundles.values()]
+    batches = [
+        [LifetimeJob(bundle, settings, seed) for seed in seeds] for bundle in bundles.values()
+    ]
     return dict(zip(bundles, workers.run_each(batches), strict=True))
 
 
@@ -95,7 +97,9 @@ class _Campaign:
         self._tuning_seeds = range(first, first + min(count, _MOST_TUNING_LIVES))
         baselines = shipped.data_dir("trees") / "baselines"
         unaware = dataclasses.replace(settings, knows_retirement=False)  # its rules are fitted
-        plain = Job(bundle.with_tree(baselines / "shortest_path.xml"), unaware, 0, is_plain=True)
+        plain = LifetimeJob(
+            bundle.with_tree(baselines / "shortest_path.xml"), unaware, 0, is_plain=True
+        )
         self._plain, self._walled = plain, dataclasses.replace(plain, keeps_out=True)
         #: Each policy's jobs, one for each robot.
         self.jobs = {"shortest_path": _for_each(plain, seeds)}
@@ -134,7 +138,7 @@ class _Campaign:
         """Each knob at a lower and a higher setting too, on the first third of the robots."""
         seeds = self._seeds[: math.ceil(len(self._seeds) / 3)]
         parts = _parts_a_life(lives["phm"], self._settings)
-        knobs: dict[str, tuple[str, dict[float, list[Job]]]] = {}
+        knobs: dict[str, tuple[str, dict[float, list[LifetimeJob]]]] = {}
         for name in self._servicing:
             others = {share: self._rival(name, share * parts, seeds) for share in _PART_SHARES}
             knobs[name] = "share_of_our_parts", {1.0: self.jobs[name][: len(seeds)], **others}
@@ -161,11 +165,11 @@ class _Campaign:
             result["as_written_over_phm"] = ratios
         return result
 
-    def _live(self, jobs: Mapping[str, Sequence[Job]]) -> Lives:
+    def _live(self, jobs: Mapping[str, Sequence[LifetimeJob]]) -> Lives:
         return dict(zip(jobs, self._workers.run_each(list(jobs.values())), strict=True))
 
-    def _ours(self, tree: Bundle, seeds: range) -> list[Job]:
-        return _for_each(Job(tree, self._settings, 0), seeds)
+    def _ours(self, tree: Bundle, seeds: range) -> list[LifetimeJob]:
+        return _for_each(LifetimeJob(tree, self._settings, 0), seeds)
 
     def _tune(self) -> None:
         names = [name for name in self._servicing if name != "fixed_interval"]
@@ -177,7 +181,7 @@ class _Campaign:
         for name in names:
             self.tunings[name] = best_tunings(model, orders, rehearsals, has_alarm=name == "alarm")
 
-    def _rival_using(self, name: str, parts: float) -> list[Job]:
+    def _rival_using(self, name: str, parts: float) -> list[LifetimeJob]:
         """On these seeds its rules may need other numbers of parts than they did in tuning.
 
         So its allowance is corrected, which changes the rules of a few robots and runs only those.
@@ -193,7 +197,7 @@ class _Campaign:
             allowed += 0.5 * _PARTS_TO_SPARE * parts - spare
         return enough[1] if enough else jobs
 
-    def _rival(self, name: str, parts: float, seeds: range) -> list[Job]:
+    def _rival(self, name: str, parts: float, seeds: range) -> list[LifetimeJob]:
         if name not in self.tunings:
             # It may schedule that many, and its repairs come on top.
             job = dataclasses.replace(self._plain, scheduled_parts=math.ceil(parts))
@@ -205,11 +209,11 @@ class _Campaign:
         ]
 
 
-def _for_each(job: Job, seeds: range) -> list[Job]:
+def _for_each(job: LifetimeJob, seeds: range) -> list[LifetimeJob]:
     return [dataclasses.replace(job, seed=seed) for seed in seeds]
 
 
-def _rules_used(jobs: Sequence[Job]) -> list[dict[str, Any]]:
+def _rules_used(jobs: Sequence[LifetimeJob]) -> list[dict[str, Any]]:
     """Each with the number of robots that followed it."""
     robots = Counter(rule for job in jobs for rule in job.rules)
     return [{**rule._asdict(), "robots": count} for rule, count in sorted(robots.items())]

@@ -10,7 +10,7 @@ from typing import Any
 from phm_bt.campaign.budget import MEETS, TOO_FEW, Budget
 from phm_bt.campaign.bundle import Bundle
 from phm_bt.campaign.figures import THROUGHPUT, summarise
-from phm_bt.campaign.lifetime import Job, Settings
+from phm_bt.campaign.lifetime import LifetimeJob, Settings
 from phm_bt.campaign.variants import with_values
 from phm_bt.campaign.workers import Workers
 from phm_bt.errors import InputError
@@ -37,7 +37,9 @@ def run_sweep(
     budget = budget if isinstance(budget, Budget) else Budget(budget)
     grid = [dict(zip(values, each, strict=True)) for each in itertools.product(*values.values())]
     trees = [with_values(bundle, each) for each in grid]
-    lives = workers.run_each([[Job(tree, settings, seed) for seed in seeds] for tree in trees])
+    lives = workers.run_each(
+        [[LifetimeJob(tree, settings, seed) for seed in seeds] for tree in trees]
+    )
     candidates = [
         {"values": each, **summarise(life), **budget.judge(life)}
         for each, life in zip(grid, lives, strict=True)
@@ -47,7 +49,7 @@ def run_sweep(
     chosen, fresh = None, seeds
     for index in within[:_CONFIRMATIONS]:
         fresh = range(fresh.stop, fresh.stop + len(seeds))
-        life = workers.run([Job(trees[index], settings, seed) for seed in fresh])
+        life = workers.run([LifetimeJob(trees[index], settings, seed) for seed in fresh])
         again = candidates[index]["fresh_seeds"] = {**summarise(life), **budget.judge(life)}
         if again["verdict"] == MEETS:
             chosen = index

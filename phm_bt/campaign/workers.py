@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 import phm_bt
-from phm_bt.campaign.lifetime import Job, live
+from phm_bt.campaign.lifetime import LifetimeJob, live
 from phm_bt.errors import PhmError
 
 Lifetime = dict[str, Any]
@@ -64,7 +64,7 @@ class Workers:
     def __exit__(self, *exception: Any) -> None:
         self._stack.__exit__(*exception)
 
-    def run(self, jobs: Sequence[Job]) -> list[Lifetime]:
+    def run(self, jobs: Sequence[LifetimeJob]) -> list[Lifetime]:
         keys = [f"{_code()} {job.key()}" for job in jobs]
         missing = {key: job for key, job in zip(keys, jobs, strict=True) if key not in self._known}
         self._asked += len(jobs)
@@ -77,7 +77,7 @@ class Workers:
             self._count(1)
         return [self._known[key] for key in keys]
 
-    def run_each(self, batches: Sequence[Sequence[Job]]) -> list[list[Lifetime]]:
+    def run_each(self, batches: Sequence[Sequence[LifetimeJob]]) -> list[list[Lifetime]]:
         """All at once, so that no worker waits for the end of a batch."""
         results = iter(self.run([job for batch in batches for job in batch]))
         return [[next(results) for _ in batch] for batch in batches]
@@ -86,7 +86,7 @@ class Workers:
         self._done += more
         self._progress(self._done, self._asked)
 
-    def _results(self, jobs: dict[str, Job]) -> Iterator[tuple[str, Lifetime]]:
+    def _results(self, jobs: dict[str, LifetimeJob]) -> Iterator[tuple[str, Lifetime]]:
         if not jobs:
             return
         executor = self._executor = self._executor or self._start()
@@ -126,7 +126,7 @@ def _start_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends it at once, with no traceback
 
 
-def _live(job: Job, code: str) -> Lifetime:
+def _live(job: LifetimeJob, code: str) -> Lifetime:
     if code != _code():
         raise PhmError("a worker has another version of phm_bt")
     return live(job)

@@ -22,7 +22,7 @@ _DECADES = 9  # below these, a risk that falls to nothing would flatten the rest
 
 
 @dataclass(frozen=True)
-class Axis:
+class ChartAxis:
     label: str  # with its unit
     log: bool = False
     is_time: bool = False  # in seconds, so that ticks fall on whole minutes
@@ -30,7 +30,9 @@ class Axis:
 
 
 class _Scale:
-    def __init__(self, axis: Axis, values: Floats, start: float, end: float, snug: bool) -> None:
+    def __init__(
+        self, axis: ChartAxis, values: Floats, start: float, end: float, snug: bool
+    ) -> None:
         self._log, self._start, self._end = axis.log, start, end
         low, high = float(values.min()), float(values.max())
         if axis.log:
@@ -61,8 +63,8 @@ class _Scale:
 
 
 def line_chart(
-    x_axis: Axis,
-    y_axis: Axis,
+    x_axis: ChartAxis,
+    y_axis: ChartAxis,
     x: Sequence[float],
     y: Values,
     *,
@@ -96,7 +98,7 @@ def signal_chart(view: Mapping[str, Any], size: tuple[int, int]) -> Markup:
     # The far end of a wide interval would squeeze the readings into a corner.
     end_h = 1.03 * max(view["age_h"], min(high_h, 1.5 * median_h) if median_h < math.inf else 0, 1)
     levels = np.r_[readings[:, 1], curve[:, 1], view["new"], view["failed"]]
-    x_axis, y_axis = Axis("Effective age (h)"), Axis(view["signal"])
+    x_axis, y_axis = ChartAxis("Effective age (h)"), ChartAxis(view["signal"])
     to_x, to_y, shapes = _frame(x_axis, y_axis, np.array([0.0, end_h]), levels, size)
     right, bottom = size[0] - _RIGHT, size[1] - _BOTTOM
     if low_h < end_h:
@@ -132,7 +134,7 @@ def short_odds(risk: float) -> str:
 
 
 def _frame(
-    x_axis: Axis, y_axis: Axis, xs: Floats, ys: Floats, size: tuple[int, int]
+    x_axis: ChartAxis, y_axis: ChartAxis, xs: Floats, ys: Floats, size: tuple[int, int]
 ) -> tuple[_Scale, _Scale, list[Markup]]:
     right, bottom = size[0] - _RIGHT, size[1] - _BOTTOM
     to_x = _Scale(x_axis, xs, _LEFT, right, snug=True)
@@ -154,7 +156,7 @@ def _frame(
     return to_x, to_y, shapes
 
 
-def _usable(values: Values, axis: Axis) -> Floats:
+def _usable(values: Values, axis: ChartAxis) -> Floats:
     array = np.array(values, float)
     return np.where(np.isfinite(array) & ((array > 1e-300) | (not axis.log)), array, np.nan)
 

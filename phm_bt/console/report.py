@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from markupsafe import Markup
 
 from phm_bt import wording
-from phm_bt.console.chart import Axis, line_chart, short_odds
+from phm_bt.console.chart import ChartAxis, line_chart, short_odds
 from phm_bt.console.floor import draw_floor, rejected_paths
 from phm_bt.console.markup import STATIC, render
 from phm_bt.console.tree import draw_tree
@@ -60,11 +60,11 @@ def render_report(result: RunResult, learnt: Sequence[LearntZone] = ()) -> str:
 def _charts(result: RunResult, marks: list[tuple[float, str, str]]) -> list[Markup]:
     samples = result.log.samples
     time, times_s = (
-        Axis("Time (h:mm:ss)", is_time=True, show=wording.clock),
+        ChartAxis("Time (h:mm:ss)", is_time=True, show=wording.clock),
         [s.time_s for s in samples],
     )
-    risk = Axis("Risk of the rest of the task (log scale)", log=True, show=short_odds)
-    life = Axis(
+    risk = ChartAxis("Risk of the rest of the task (log scale)", log=True, show=short_odds)
+    life = ChartAxis(
         "Remaining life at typical conditions (h, log scale)", log=True, show="{:,g}".format
     )
     intervals_h = [s.life_interval_h for s in samples]

@@ -11,7 +11,7 @@ import numpy as np
 from markupsafe import Markup
 
 from phm_bt import wording
-from phm_bt.console.chart import Axis, fitting_size, line_chart, short_odds
+from phm_bt.console.chart import ChartAxis, fitting_size, line_chart, short_odds
 from phm_bt.console.diagram import Card, draw_diagram
 from phm_bt.console.figures import Figures, Outlook
 from phm_bt.console.floor import draw_floor, rejected_paths
@@ -95,11 +95,13 @@ def analyse(
     part = part if part in model.parts else ""
     size = fitting_size(width_px)
     times_s = [each["unix_time_s" if stored else "time_s"] for each in samples]
-    axis = Axis("Time (h:mm:ss)", is_time=True, show=when)
+    axis = ChartAxis("Time (h:mm:ss)", is_time=True, show=when)
     if stored and samples and times_s[-1] - times_s[0] > 86400:
-        axis = Axis("Date", False, True, lambda t: time.strftime("%d %b %H:%M", time.localtime(t)))
+        axis = ChartAxis(
+            "Date", False, True, lambda t: time.strftime("%d %b %H:%M", time.localtime(t))
+        )
 
-    def plot(y_axis: Axis, read: Callable[[Sample], Any], limit: str = "") -> Markup:
+    def plot(y_axis: ChartAxis, read: Callable[[Sample], Any], limit: str = "") -> Markup:
         limits = [each.get(limit) for each in samples]
         values = [read(each) for each in samples]
         return line_chart(axis, y_axis, times_s, values, limit=limits, size=size)
@@ -113,20 +115,25 @@ def analyse(
 
     risk = own("reliability", lambda reliability: 1.0 - reliability) if part else own("risk")
     health = [
-        plot(Axis("Reliability over the next hour (probability)"), own("reliability")),
+        plot(ChartAxis("Reliability over the next hour (probability)"), own("reliability")),
         plot(
-            Axis("Hazard (failures per million hours)"), own("hazard_per_hour", lambda h: h * 1e6)
+            ChartAxis("Hazard (failures per million hours)"),
+            own("hazard_per_hour", lambda h: h * 1e6),
         ),
-        plot(Axis("Risk of failure in the next hour (log scale)", True, show=short_odds), risk),
+        plot(
+            ChartAxis("Risk of failure in the next hour (log scale)", True, show=short_odds), risk
+        ),
     ]
     if not all(
         model.parts[name].law.has_constant_rate for name in [part] * bool(part) or model.parts
     ):
-        health.insert(0, plot(Axis("Remaining life at typical work (h)"), own("typical_rul_hours")))
+        health.insert(
+            0, plot(ChartAxis("Remaining life at typical work (h)"), own("typical_rul_hours"))
+        )
     if part:
-        health.append(plot(Axis("Effective age (h)"), own("age_h")))
+        health.append(plot(ChartAxis("Effective age (h)"), own("age_h")))
     elif not stored:
-        task = Axis("Risk of the rest of the task (log scale)", True, show=short_odds)
+        task = ChartAxis("Risk of the rest of the task (log scale)", True, show=short_odds)
         health.append(plot(task, lambda each: each.get("task_risk"), "task_risk_limit"))
     if report is not None and not stored:
         health.append(_survival(model, report, part, size))
@@ -185,19 +192,19 @@ def _survival(model: RobotModel, report: HealthReport, part: str, size: tuple[in
     span_h = 2.0 ** math.ceil(math.log2(median_h / 500)) * 1000 if 0 < median_h < math.inf else 1000
     hours = np.linspace(0.0, span_h, 41).tolist()
     risks = Outlook(model, report).risks(part or model.system.structure, hours)
-    y_axis = Axis("Reliability ahead, at present conditions")
-    x_axis = Axis("Time from now (h)")
+    y_axis = ChartAxis("Reliability ahead, at present conditions")
+    x_axis = ChartAxis("Time from now (h)")
     return line_chart(x_axis, y_axis, hours, [1.0 - risk for risk in risks], size=size)
 
 
-def _readings(model: RobotModel) -> list[tuple[Axis, Callable[[Sample], Any]]]:
+def _readings(model: RobotModel) -> list[tuple[ChartAxis, Callable[[Sample], Any]]]:
     def reader(name: str) -> Callable[[Sample], Any]:
         return lambda each: each[CHARGE] if name == CHARGE else each["inputs"].get(name)
 
     units = {name: each.unit for name, each in model.inputs.items() if not each.is_variable}
     units |= {CHARGE: "share of full"} if model.battery else {}
     return [
-        (Axis(f"{name} ({unit or 'no unit'})"), reader(name))
+        (ChartAxis(f"{name} ({unit or 'no unit'})"), reader(name))
         for name, unit in list(units.items())[:24]
     ]
 

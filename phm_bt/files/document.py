@@ -9,7 +9,7 @@ from typing import Any
 from phm_bt.errors import InputError
 from phm_bt.files.schema_errors import explain
 from phm_bt.files.text import FilePath, read_text
-from phm_bt.files.yaml_reader import Dialect, Node, read_yaml
+from phm_bt.files.yaml_reader import Dialect, YamlNode, read_yaml
 
 KeyPath = Sequence[str | int]
 
@@ -17,7 +17,7 @@ _ERRORS_COMPARED = 20
 
 
 class Document:
-    def __init__(self, root: Node, file: str) -> None:
+    def __init__(self, root: YamlNode, file: str) -> None:
         self._root = root
         self.data: Any = root.value
         self.file = file

@@ -33,39 +33,43 @@ _BOUNDS = {
 _COMMA_HINT = "; write numbers with a decimal point and no commas, as 0.5 or 1000"
 
 
-class Fault(NamedTuple):
+class SchemaFault(NamedTuple):
     path: tuple[str | int, ...]
     cause: str
     rank: int = 2  # the lowest is shown: a misspelt key also causes a missing one
 
 
-def explain(error: ValidationError) -> Fault:
+def explain(error: ValidationError) -> SchemaFault:
     path, kind = tuple(error.absolute_path), str(error.validator)
     wanted: Any = error.validator_value
     value: Any = error.instance
     schema: Any = error.schema
     got = "nothing" if value is None else reprlib.repr(value)
     if _is_quoted_number(kind, wanted, value):
-        return Fault(path, f"expected a number, not the text {got}; remove the quotes", 1)
+        return SchemaFault(path, f"expected a number, not the text {got}; remove the quotes", 1)
     if path == ("format",):
-        return Fault(path, f"this version reads format {schema.get('const', 1)}, not {got}", 0)
+        return SchemaFault(
+            path, f"this version reads format {schema.get('const', 1)}, not {got}", 0
+        )
     if kind in ("anyOf", "oneOf"):
         return _alternatives(error, path, got)
     if kind == "additionalProperties":
         return _unknown_key(path, value, schema.get("properties", {}))
     if kind == "required":
-        return Fault(path, f"the key '{next(k for k in wanted if k not in value)}' is missing", 3)
+        return SchemaFault(
+            path, f"the key '{next(k for k in wanted if k not in value)}' is missing", 3
+        )
     if kind == "type":
         return _wrong_type(path, [wanted] if isinstance(wanted, str) else wanted, value, got)
     if kind == "enum":
-        return Fault(path, f"{got} is not allowed{suggestion(value, map(str, wanted))}", 1)
+        return SchemaFault(path, f"{got} is not allowed{suggestion(value, map(str, wanted))}", 1)
     if kind == "pattern" and "description" in schema:
         if "propertyNames" in error.absolute_schema_path:
             path = (*path, value)
-        return Fault(path, f"{got} does not fit. {schema['description']}")
+        return SchemaFault(path, f"{got} does not fit. {schema['description']}")
     if kind in _BOUNDS:
-        return Fault(path, _BOUNDS[kind].format(limit=wanted, got=got))
-    return Fault(path, error.message[:200])
+        return SchemaFault(path, _BOUNDS[kind].format(limit=wanted, got=got))
+    return SchemaFault(path, error.message[:200])
 
 
 def _is_quoted_number(kind: str, wanted: Any, value: object) -> bool:
@@ -76,30 +80,32 @@ def _is_quoted_number(kind: str, wanted: Any, value: object) -> bool:
     return kind in ("const", "enum") and value in map(str, wanted if kind == "enum" else [wanted])
 
 
-def _unknown_key(path: tuple[str | int, ...], value: dict[str, Any], known: Any) -> Fault:
+def _unknown_key(path: tuple[str | int, ...], value: dict[str, Any], known: Any) -> SchemaFault:
     key = next(key for key in value if key not in known)
     # In {rate: 0,5} the comma starts a new key.
     split_number = key[:1].isdigit() and value[key] is None
     unused = [name for name in known if name not in value] or known
     hint = _COMMA_HINT if split_number else suggestion(key, unused)
-    return Fault((*path, key), f"unknown key '{key}'{hint}", 1)
+    return SchemaFault((*path, key), f"unknown key '{key}'{hint}", 1)
 
 
-def _wrong_type(path: tuple[str | int, ...], types: list[str], value: object, got: str) -> Fault:
+def _wrong_type(
+    path: tuple[str | int, ...], types: list[str], value: object, got: str
+) -> SchemaFault:
     comma = isinstance(value, str) and re.fullmatch(r"[-+0-9.eE]+,[-+0-9.,eE]+", value)
     wanted = " or ".join(dict.fromkeys(_TYPES[name] for name in types))
-    return Fault(path, f"expected {wanted}, not {got}{_COMMA_HINT if comma else ''}")
+    return SchemaFault(path, f"expected {wanted}, not {got}{_COMMA_HINT if comma else ''}")
 
 
-def _alternatives(error: ValidationError, path: tuple[str | int, ...], got: str) -> Fault:
+def _alternatives(error: ValidationError, path: tuple[str | int, ...], got: str) -> SchemaFault:
     """Explains the alternative that the user most likely meant."""
     branches: Any = error.validator_value
     if all(set(branch) == {"required"} for branch in branches):
         choices = " or ".join(" with ".join(branch["required"]) for branch in branches)
         count = "exactly" if error.validator == "oneOf" else "at least"
-        return Fault(path, f"needs {count} one of {choices}", 3)
+        return SchemaFault(path, f"needs {count} one of {choices}", 3)
     if not error.context:
-        return Fault(path, f"{got} is ambiguous")
+        return SchemaFault(path, f"{got} is ambiguous")
     wrong_type = [e for e in error.context if e.validator == "type" and not e.relative_path]
     ruled_out = {e.relative_schema_path[0] for e in wrong_type}
     faults = [explain(e) for e in error.context if e.relative_schema_path[0] not in ruled_out]

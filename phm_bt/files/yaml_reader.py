@@ -29,17 +29,17 @@ _NOT_FINITE = {".nan", ".inf", "+.inf", "-.inf"}
 
 
 @dataclass
-class Node:
+class YamlNode:
     """A value with its line, and the nodes of its keys or items."""
 
     value: Any
     line: int
-    children: dict[str | int, Node] = field(default_factory=dict)
+    children: dict[str | int, YamlNode] = field(default_factory=dict)
     size: int = 1
     depth: int = 0
 
 
-def read_yaml(text: str, file: str, dialect: Dialect = "own") -> Node:
+def read_yaml(text: str, file: str, dialect: Dialect = "own") -> YamlNode:
     if dialect != "own":
         text = re.sub(r"\A%YAML:.*", "", text)  # as OpenCV writes it
     if dialect == "map":  # yaml-cpp takes a tab for a space, except in indentation
@@ -71,10 +71,10 @@ class _Builder:
         self._events = events
         self._dialect = dialect
         self._file = file
-        self._anchors: dict[str, Node] = {}
+        self._anchors: dict[str, YamlNode] = {}
         self._values = 0
 
-    def document(self) -> Node:
+    def document(self) -> YamlNode:
         next(self._events)
         root = None
         while isinstance(next(self._events), yaml.DocumentStartEvent):
@@ -91,7 +91,7 @@ class _Builder:
             raise InputError("the file is empty", self._file, 1)
         return root
 
-    def _node(self, event: Any, level: int) -> Node:
+    def _node(self, event: Any, level: int) -> YamlNode:
         line = event.start_mark.line + 1
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchors:
@@ -104,7 +104,7 @@ class _Builder:
             raise InputError(f"YAML tags such as {event.tag} are not supported", self._file, line)
         before = self._values
         if isinstance(event, yaml.ScalarEvent):
-            node = Node(event.value if event.style else self._scalar(event.value, line), line)
+            node = YamlNode(event.value if event.style else self._scalar(event.value, line), line)
         elif isinstance(event, yaml.SequenceStartEvent):
             node = self._sequence(line, level + 1)
         else:
@@ -136,14 +136,14 @@ class _Builder:
             raise InputError(f"{text[:40]} is not a finite number", self._file, line)
         return float(text) if numeric else text
 
-    def _sequence(self, line: int, level: int) -> Node:
+    def _sequence(self, line: int, level: int) -> YamlNode:
         items = []
         while not isinstance(event := next(self._events), yaml.SequenceEndEvent):
             items.append(self._node(event, level))
-        return Node([item.value for item in items], line, dict(enumerate(items)))
+        return YamlNode([item.value for item in items], line, dict(enumerate(items)))
 
-    def _mapping(self, line: int, level: int) -> Node:
-        own: dict[str | int, Node] = {}
+    def _mapping(self, line: int, level: int) -> YamlNode:
+        own: dict[str | int, YamlNode] = {}
         while not isinstance(event := next(self._events), yaml.MappingEndEvent):
             key_line = event.start_mark.line + 1
             if not isinstance(event, yaml.ScalarEvent):
@@ -153,26 +153,26 @@ class _Builder:
                 cause = f"the key '{key}' is repeated; it first stands on line {own[key].line}"
                 raise InputError(cause, self._file, key_line)
             child = self._node(next(self._events), level)
-            node = Node(child.value, key_line, child.children, child.size, child.depth)
+            node = YamlNode(child.value, key_line, child.children, child.size, child.depth)
             if key not in own:
                 own[key] = node
             elif self._dialect == "parameters":
                 own[key] = _overlaid(own[key], node)
         children = {**self._merged(own.pop("<<")), **own} if "<<" in own else own
-        return Node({key: child.value for key, child in children.items()}, line, children)
+        return YamlNode({key: child.value for key, child in children.items()}, line, children)
 
-    def _merged(self, merge: Node) -> dict[str | int, Node]:
+    def _merged(self, merge: YamlNode) -> dict[str | int, YamlNode]:
         sources = list(merge.children.values()) if isinstance(merge.value, list) else [merge]
         if not all(isinstance(source.value, dict) for source in sources):
             raise InputError("'<<' merges mappings only", self._file, merge.line)
         return {key: node for source in reversed(sources) for key, node in source.children.items()}
 
 
-def _overlaid(earlier: Node, later: Node) -> Node:
+def _overlaid(earlier: YamlNode, later: YamlNode) -> YamlNode:
     if not (isinstance(earlier.value, dict) and isinstance(later.value, dict)):
         return later
     children = dict(earlier.children)
     for key, node in later.children.items():
         children[key] = _overlaid(children[key], node) if key in children else node
     value = {key: child.value for key, child in children.items()}
-    return Node(value, earlier.line, children, earlier.size + later.size, later.depth)
+    return YamlNode(value, earlier.line, children, earlier.size + later.size, later.depth)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phm_bt.reliability.law_arrays import LawBank
+from phm_bt.reliability.law_arrays import LawArrays
 from phm_bt.reliability.laws import LifeLaw
 from phm_bt.reliability.numerics import TINY, Floats
 
@@ -38,7 +38,7 @@ class Cells(NamedTuple):
         return cls(edges_h, steps, steps)
 
 
-class Stop(NamedTuple):
+class DueTimes(NamedTuple):
     """Effective hours from now, for each part."""
 
     due_in_h: Floats
@@ -61,7 +61,7 @@ def renewal(law: LifeLaw, service_cost_h: float, breakdown_cost_h: float) -> Ren
         return Renewal(math.inf, math.inf, breakdown_cost_h * float(law.hazard_per_hour(1.0)), 0.0)
     service_h, extra_h = np.array([service_cost_h]), np.array([breakdown_cost_h - service_cost_h])
     with np.errstate(all="ignore"):
-        edges_h = LawBank([law]).hours_until(np.zeros((1, 1)), _FINE_HAZARDS[1:])
+        edges_h = LawArrays([law]).hours_until(np.zeros((1, 1)), _FINE_HAZARDS[1:])
     cells = Cells.in_series(from_zero(edges_h), _FINE_HAZARDS)
     cost_per_h = long_run_cost(cells, service_h, extra_h)
     due_h, nearly_h = (float(each[0]) for each in best_stop(cells, cost_per_h, service_h, extra_h))
@@ -87,7 +87,7 @@ def long_run_cost(cells: Cells, service_h: Floats, extra_h: Floats) -> Floats:
     return np.asarray((cycle_costs_h / np.maximum(hours.cumsum(axis=1), 1e-200)).min(axis=1))
 
 
-def best_stop(cells: Cells, cost_per_h: Floats, service_h: Floats, extra_h: Floats) -> Stop:
+def best_stop(cells: Cells, cost_per_h: Floats, service_h: Floats, extra_h: Floats) -> DueTimes:
     """The moment up to which going on saves most, where a new part costs `cost_per_h`.
 
     The most is taken over the whole life, so a part is not replaced for its early failures.
@@ -107,7 +107,7 @@ def best_stop(cells: Cells, cost_per_h: Floats, service_h: Floats, extra_h: Floa
     given_up_h = (savings_h[rows, best, None] - savings_h) / alive
     nearly = (given_up_h <= NEARLY_DUE_SHARE * service_h[:, None]).argmax(axis=1)
     nearly_h = np.where(due_h < np.inf, np.minimum(cells.edges_h[rows, nearly], due_h), np.inf)
-    return Stop(due_h, nearly_h)
+    return DueTimes(due_h, nearly_h)
 
 
 def _expected(cells: Cells) -> tuple[Floats, Floats, Floats]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from phm_bt.reliability.numerics import Floats, Indices
 
-Unit = Callable[[Floats], Floats]
+UnitRisk = Callable[[Floats], Floats]
 
 _REACH = 3.4  # puts the outermost points 6e-11 from the ends
 _PAIR_POINTS, _CHAIN_POINTS = 385, 129
@@ -55,7 +55,7 @@ def _interpolation(points: int) -> tuple[Indices, Floats]:
     return first + np.arange(_STENCIL)[:, None, None], weights
 
 
-def standby_risk(units: Sequence[Unit], switch: float) -> Floats:
+def standby_risk(units: Sequence[UnitRisk], switch: float) -> Floats:
     """One unit runs at a time."""
     points = _PAIR_POINTS if len(units) == 2 else _CHAIN_POINTS
     shares = _shares(points)
@@ -69,7 +69,7 @@ def standby_risk(units: Sequence[Unit], switch: float) -> Floats:
     return np.asarray(np.clip(risk, 0.0, 1.0))
 
 
-def one_spare_risk(running: Sequence[Unit], spare: Unit, switch: float) -> Floats:
+def one_spare_risk(running: Sequence[UnitRisk], spare: UnitRisk, switch: float) -> Floats:
     """Several units run, and the first to fail is replaced."""
     shares = _shares(_PAIR_POINTS)
     before = [unit(shares) for unit in running]
@@ -77,7 +77,7 @@ def one_spare_risk(running: Sequence[Unit], spare: Unit, switch: float) -> Float
     return _second_failure(before, [risks[-1:] for risks in before], unreplaced)
 
 
-def shared_load_risk(units: Sequence[Unit], together: float, after: float) -> Floats:
+def shared_load_risk(units: Sequence[UnitRisk], together: float, after: float) -> Floats:
     """Units that age `together` times as fast, and `after` times once one of them has failed."""
     shares = _shares(_PAIR_POINTS)
     before = [unit(together * shares) for unit in units]

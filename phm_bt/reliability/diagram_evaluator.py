@@ -10,7 +10,7 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from phm_bt.reliability.bdd import Diagram
-from phm_bt.reliability.modules import Gate, Modules
+from phm_bt.reliability.modules import LogicGate, Modules
 from phm_bt.reliability.numerics import Floats
 
 #: The hazard of what has failed. exp(-CERTAIN) is 0, and unlike infinity it can be subtracted.
@@ -22,7 +22,7 @@ def hazard_of(risk: Floats) -> Floats:
 
 
 class _Step:
-    def __init__(self, gates: Sequence[Gate]) -> None:
+    def __init__(self, gates: Sequence[LogicGate]) -> None:
         self.inputs = np.array([node for gate in gates for node in gate.inputs])
         self.outputs = np.array([gate.output for gate in gates])
         self.sizes = np.array([len(gate.inputs) for gate in gates])
@@ -47,7 +47,7 @@ class _ParallelStep(_Step):
 
 
 class _DiagramStep(_Step):
-    def __init__(self, gates: Sequence[Gate], diagram: Diagram) -> None:
+    def __init__(self, gates: Sequence[LogicGate], diagram: Diagram) -> None:
         super().__init__(gates)
         self.diagram = diagram
 
@@ -64,11 +64,11 @@ class _DiagramStep(_Step):
         return by_variable.swapaxes(0, 1).reshape(inputs.shape)
 
 
-class Circuit:
+class DiagramEvaluator:
     def __init__(self, modules: Modules) -> None:
         self.size, self.root = modules.size, modules.root
         heights = [0] * modules.size
-        alike: dict[tuple[int, Hashable], list[Gate]] = {}
+        alike: dict[tuple[int, Hashable], list[LogicGate]] = {}
         for gate in modules.gates:
             height = heights[gate.output] = 1 + max(heights[node] for node in gate.inputs)
             kind = gate.kind if isinstance(gate.kind, str) else gate.kind.key
@@ -91,7 +91,7 @@ class Circuit:
         return slopes
 
 
-def _step(gates: Sequence[Gate]) -> _Step:
+def _step(gates: Sequence[LogicGate]) -> _Step:
     kind = gates[0].kind
     if isinstance(kind, Diagram):
         return _DiagramStep(gates, kind)

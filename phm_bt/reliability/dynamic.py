@@ -18,7 +18,7 @@ _CASES_AT_ONCE = 16  # bounds the memory that a convolution takes
 _MOST_AGEING_UNITS = 8
 
 
-class Unit(Protocol):
+class Subsystem(Protocol):
     """What a block needs of each of its units. `System` is one, and hands itself in."""
 
     names: tuple[str, ...]
@@ -40,7 +40,7 @@ class DynamicBlock:
         block: Standby | SharedLoad,
         laws: Mapping[str, LifeLaw],
         index_of: Mapping[str, int],
-        system: Callable[[Mapping[str, LifeLaw], Block], Unit],
+        system: Callable[[Mapping[str, LifeLaw], Block], Subsystem],
     ) -> None:
         self.block = block
         self._needed = block.active if isinstance(block, Standby) else block.k

@@ -45,7 +45,7 @@ class _PowerLaws:
         return np.where(spent > hazards, worn, young)
 
 
-class LawBank:
+class LawArrays:
     """Arguments are [parts, cases], or broadcast to that. Callers silence NumPy's warnings."""
 
     def __init__(self, laws: Sequence[LifeLaw]) -> None:

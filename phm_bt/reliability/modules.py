@@ -32,7 +32,7 @@ _MAX_K_OF_N_STATES = 300_000
 Dynamic = Standby | SharedLoad
 
 
-class Gate(NamedTuple):
+class LogicGate(NamedTuple):
     kind: Literal["series", "parallel"] | bdd.Diagram
     inputs: tuple[int, ...]
     output: int
@@ -50,7 +50,7 @@ class Modules:
     """Numbers the parts first, then each dynamic block and gate. Each node feeds one gate."""
 
     def __init__(self, names: Sequence[str], structure: Block) -> None:
-        self.gates: list[Gate] = []
+        self.gates: list[LogicGate] = []
         self.dynamic: dict[Dynamic, int] = {}
         self.size = len(names)
         self._parts = {name: index for index, name in enumerate(names)}
@@ -88,7 +88,7 @@ class Modules:
     def _gate(self, kind: Literal["series", "parallel"] | bdd.Diagram, inputs: list[int]) -> int:
         if len(inputs) == 1 and isinstance(kind, str):
             return inputs[0]
-        self.gates.append(Gate(kind, tuple(inputs), self.size))
+        self.gates.append(LogicGate(kind, tuple(inputs), self.size))
         self.size += 1
         return self.size - 1
 

@@ -167,7 +167,7 @@ class CoffinManson(_OfInput):
 
 
 @dataclass(frozen=True)
-class Phase:
+class DutyPhase:
     fraction: float
     settings: tuple[tuple[str, float], ...] = ()
 
@@ -176,7 +176,7 @@ class Phase:
 class DutyCycle(StressLaw):
     """Sums the damage of its phases. Time that is in no phase does no damage."""
 
-    phases: tuple[Phase, ...]
+    phases: tuple[DutyPhase, ...]
     stress: tuple[StressLaw, ...] = ()
 
     def __post_init__(self) -> None:
@@ -332,5 +332,7 @@ def stress_from_spec(spec: Mapping[str, Any]) -> StressLaw:
             stress.append(stress_from_spec(inner))
         except SpecError as error:
             raise error.under("stress", index) from None
-    phases = [Phase(p["fraction"], tuple(p.get("set", {}).items())) for p in keys.get("phases", ())]
-    return DutyCycle(tuple(phases) or (Phase(keys["fraction"]),), tuple(stress))
+    phases = [
+        DutyPhase(p["fraction"], tuple(p.get("set", {}).items())) for p in keys.get("phases", ())
+    ]
+    return DutyCycle(tuple(phases) or (DutyPhase(keys["fraction"]),), tuple(stress))

@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 
 from phm_bt.reliability.blocks import Block, Parallel, Series
 from phm_bt.reliability.cuts import minimal_cut_sets
-from phm_bt.reliability.diagram_evaluator import CERTAIN, Circuit, hazard_of
+from phm_bt.reliability.diagram_evaluator import CERTAIN, DiagramEvaluator, hazard_of
 from phm_bt.reliability.dynamic import DynamicBlock
-from phm_bt.reliability.law_arrays import LawBank
+from phm_bt.reliability.law_arrays import LawArrays
 from phm_bt.reliability.laws import LifeLaw
 from phm_bt.reliability.modules import Modules
 from phm_bt.reliability.numerics import TINY, Flags, Floats, mean_life, time_to_reach
@@ -43,8 +43,8 @@ class System:
         self.laws = dict(laws)
         self._index_of = {name: index for index, name in enumerate(self.names)}
         self._variant: tuple[dict[str, LifeLaw], System] | None = None
-        self._bank = LawBank(list(laws.values()))
-        self._circuit = Circuit(modules)
+        self._law_arrays = LawArrays(list(laws.values()))
+        self._evaluator = DiagramEvaluator(modules)
         self._dynamic = [
             (node, DynamicBlock(block, laws, self._index_of, System))
             for block, node in modules.dynamic.items()
@@ -59,7 +59,7 @@ class System:
             return kept[1]
         variant = copy.copy(self)
         variant.laws, variant._variant = {**self.laws, **laws}, None
-        variant._bank = LawBank(list(variant.laws.values()))
+        variant._law_arrays = LawArrays(list(variant.laws.values()))
         variant._dynamic = [
             (node, DynamicBlock(old.block, variant.laws, self._index_of, System))
             if any(self.names[row] in laws for row in old.rows)
@@ -72,9 +72,9 @@ class System:
     @cached_property
     def redundant(self) -> Flags:
         """The parts whose failure alone would not stop the system."""
-        nodes = np.zeros((self._circuit.size, 1))
+        nodes = np.zeros((self._evaluator.size, 1))
         with np.errstate(all="ignore"):
-            slopes = self._circuit.birnbaum(nodes)[:, 0]
+            slopes = self._evaluator.birnbaum(nodes)[:, 0]
         fatal = slopes[: len(self.names)] > 0.5
         for node, block in self._dynamic:
             nothing = np.zeros((len(block.rows), 1))
@@ -100,17 +100,17 @@ class System:
     def added_hazard(self, age: Floats, added: Floats, failed: Flags) -> Floats:
         """-ln(reliability) for each case. `added` is [parts, cases]."""
         with np.errstate(all="ignore"):
-            return np.asarray(self._nodes(age, added, failed)[self._circuit.root])
+            return np.asarray(self._nodes(age, added, failed)[self._evaluator.root])
 
     def part_hazards_per_hour(self, age: Floats) -> Floats:
         """Each part's own hazard for an effective hour. `age` is [parts, cases]."""
         with np.errstate(all="ignore"):
-            return self._bank.hazard_per_hour(age)
+            return self._law_arrays.hazard_per_hour(age)
 
     def part_hours_until(self, age: Floats, hazards: Floats) -> Floats:
         """The effective hours in which each part adds each of these hazards: [parts, hazards]."""
         with np.errstate(all="ignore"):
-            return self._bank.hours_until(age[:, None], hazards)
+            return self._law_arrays.hours_until(age[:, None], hazards)
 
     def risk(self, age_h: ArrayLike, added_h: ArrayLike, failed: ArrayLike) -> Any:
         """The chance that the system fails: a float, or one for each case."""
@@ -118,7 +118,7 @@ class System:
         if not added.size:
             return np.empty(0)
         with np.errstate(all="ignore"):
-            risk = 0.0 - np.expm1(-self._nodes(age, added, down)[self._circuit.root])
+            risk = 0.0 - np.expm1(-self._nodes(age, added, down)[self._evaluator.root])
         return risk if batched else float(risk[0])
 
     def is_down(self, failed: ArrayLike) -> bool:
@@ -160,7 +160,7 @@ class System:
                     shares = odds / np.maximum(odds.sum(axis=0), TINY)
                     return 0.0 - np.expm1(-hazards.sum(axis=0)), shares
             nodes = self._nodes(age, added, down)
-            hazard = nodes[self._circuit.root]
+            hazard = nodes[self._evaluator.root]
             if self.is_down(down):
                 weights = np.repeat(self._blame(down)[:, None], added.shape[1], axis=1)
             else:
@@ -178,7 +178,7 @@ class System:
         age, added, down, _ = _arrays(age_h, added_h, failed)
         with np.errstate(all="ignore"):
             nodes = self._nodes(age, added, down)
-            slopes, risks = self._circuit.birnbaum(nodes)[:, 0], -np.expm1(-nodes[:, 0])
+            slopes, risks = self._evaluator.birnbaum(nodes)[:, 0], -np.expm1(-nodes[:, 0])
             removed = slopes * risks
             for node, block in self._dynamic:
                 for row in block.rows:
@@ -189,7 +189,7 @@ class System:
                         block.risk(ages, hours, others | own)[0] - perfect
                     )
                     removed[row] = slopes[node] * (risks[node] - perfect)
-        criticality = removed / max(risks[self._circuit.root], TINY)
+        criticality = removed / max(risks[self._evaluator.root], TINY)
         return Importance(slopes[: len(age)], criticality[: len(age)])
 
     def sensitivity(self, age_h: ArrayLike, added_h: ArrayLike, failed: ArrayLike) -> Floats:
@@ -197,10 +197,10 @@ class System:
         age, added, down, batched = _arrays(age_h, added_h, failed)
         with np.errstate(all="ignore"):
             nodes = self._nodes(age, added, down)
-            slopes = self._circuit.birnbaum(nodes)
+            slopes = self._evaluator.birnbaum(nodes)
             weights = (slopes * np.exp(-nodes))[: len(age)]
             # A new part with early failures has an infinite hazard at age 0 itself.
-            hazards = self._bank.hazard_per_hour(np.maximum(age[:, None] + added, 1e-9))
+            hazards = self._law_arrays.hazard_per_hour(np.maximum(age[:, None] + added, 1e-9))
             result = np.where(weights > 0.0, weights * hazards, 0.0)
             for node, block in self._dynamic:
                 rows = block.rows
@@ -211,18 +211,18 @@ class System:
         """At this instant, so a redundant group adds nothing while it has a part to spare."""
         age, pace, down, _ = _arrays(age_h, rates, failed)
         with np.errstate(all="ignore"):
-            own = np.where(pace == 0.0, 0.0, pace * self._bank.hazard_per_hour(age[:, None]))
+            own = np.where(pace == 0.0, 0.0, pace * self._law_arrays.hazard_per_hour(age[:, None]))
             if not (self._dynamic or down.any() or np.isnan(own).any()):
                 return float(own[~self.redundant].sum())
             nodes = self._nodes(age, np.zeros(pace.shape), down)
-            if nodes[self._circuit.root, 0] >= CERTAIN:
+            if nodes[self._evaluator.root, 0] >= CERTAIN:
                 return np.inf
             hazards = np.zeros(nodes.shape)
             hazards[: len(age)] = own
             for node, block in self._dynamic:
                 rows = block.rows
                 hazards[node] = block.hazard_per_hour(age[rows], pace[rows, 0], down[rows])
-            fatal = (self._circuit.birnbaum(nodes) > 0.5) & (nodes < CERTAIN)
+            fatal = (self._evaluator.birnbaum(nodes) > 0.5) & (nodes < CERTAIN)
         return float(hazards[fatal].sum())
 
     def remaining_h(
@@ -239,7 +239,9 @@ class System:
         """The same for each part in its present role, as [levels, parts]."""
         age, pace, down, _ = _arrays(age_h, rates, failed)
         with np.errstate(all="ignore"):
-            hours = self._bank.hours_until(age[:, None], -np.log(np.asarray(levels, dtype=float)))
+            hours = self._law_arrays.hours_until(
+                age[:, None], -np.log(np.asarray(levels, dtype=float))
+            )
             pace = pace * self.wear_factors(down)[:, None]
             hours = np.where(pace == 0.0, np.inf, hours / pace)
         hours[down] = 0.0
@@ -270,17 +272,17 @@ class System:
 
     def _part_hazards(self, age: Floats, added: Floats, down: Flags) -> Floats:
         # fmin also turns NaN into failure: unknown health is not good health.
-        hazards = np.fmin(self._bank.added_hazard(age[:, None], added), CERTAIN)
+        hazards = np.fmin(self._law_arrays.added_hazard(age[:, None], added), CERTAIN)
         hazards[down] = CERTAIN
         return hazards
 
     def _nodes(self, age: Floats, added: Floats, down: Flags) -> Floats:
-        nodes = np.empty((self._circuit.size, added.shape[1]))
+        nodes = np.empty((self._evaluator.size, added.shape[1]))
         nodes[: len(age)] = self._part_hazards(age, added, down)
         for node, block in self._dynamic:
             rows = block.rows
             nodes[node] = hazard_of(block.risk(age[rows], added[rows], down[rows]))
-        self._circuit.fill(nodes)
+        self._evaluator.fill(nodes)
         return nodes
 
     def _curve(
@@ -288,11 +290,11 @@ class System:
     ) -> Callable[[Floats], Floats]:
         """The system's cumulative hazard as a function of hours from now [1, points]."""
         age, pace, down, _ = _arrays(age_h, rates, failed)
-        root = self._circuit.root
+        root = self._evaluator.root
         return lambda hours: self._nodes(age, pace * hours, down)[root : root + 1]
 
     def _critical(self, nodes: Floats, age: Floats, added: Floats, down: Flags) -> Floats:
-        weights: Floats = self._circuit.birnbaum(nodes) * -np.expm1(-nodes)
+        weights: Floats = self._evaluator.birnbaum(nodes) * -np.expm1(-nodes)
         for node, block in self._dynamic:
             rows = block.rows
             pull = block.slopes(age[rows], added[rows], down[rows]) * added[rows]
@@ -305,8 +307,8 @@ class System:
         """Criticality if each failure were a coin toss: 0 for a failure that stops nothing."""
         nodes = self._nodes(np.zeros(len(down)), np.zeros((len(down), 1)), down)
         nodes[nodes >= CERTAIN] = np.log(2.0)
-        self._circuit.fill(nodes)
-        weights = (self._circuit.birnbaum(nodes) * nodes)[:, 0]
+        self._evaluator.fill(nodes)
+        weights = (self._evaluator.birnbaum(nodes) * nodes)[:, 0]
         for node, block in self._dynamic:
             weights[block.rows] = weights[node] * down[block.rows] / max(down[block.rows].sum(), 1)
         return np.asarray(weights[: len(down)] if weights[: len(down)].any() else 1.0 * down)

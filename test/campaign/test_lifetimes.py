@@ -10,11 +10,11 @@ from scipy.optimize import linprog
 from support.models import model_from
 
 from phm_bt import shipped
-from phm_bt.campaign.baseline_tuning import ROBOTS_A_REHEARSAL, Recording, candidates, rehearse
+from phm_bt.campaign.baseline_tuning import ROBOTS_A_REHEARSAL, WorkLog, candidates, rehearse
 from phm_bt.campaign.baselines import Tuning, best_tunings, shared_out
 from phm_bt.campaign.bundle import Bundle
 from phm_bt.campaign.keep_out import KeepOutAdvisor
-from phm_bt.campaign.lifetime import Job, Settings, live
+from phm_bt.campaign.lifetime import LifetimeJob, Settings, live
 from phm_bt.campaign.orders import draw_orders
 from phm_bt.campaign.price_matching import matching_scale
 from phm_bt.campaign.servicing import Rule
@@ -36,7 +36,7 @@ parts:
 
 def plain_life(model="atv", seed=0, rules=(), **settings):
     bundle = Bundle.pack(model, "smart_factory", PLAIN)
-    return live(Job(bundle, Settings(**settings), seed, rules=rules, is_plain=True))
+    return live(LifetimeJob(bundle, Settings(**settings), seed, rules=rules, is_plain=True))
 
 
 def test_strides_wear_the_parts_as_short_even_steps_do():
@@ -125,7 +125,7 @@ def test_scaled_prices_leave_due_ages_alone_even_where_a_part_has_its_own(tmp_pa
     (tmp_path / "m.yaml").write_text(f"format: 1\nparts:\n  dear: {part}\n")
     bundle = Bundle.pack(tmp_path / "m.yaml", "smart_factory", "general")
     written, scaled = (
-        live(Job(tree, Settings(orders=8, wear_acceleration=20_000.0, model_error=0.0), 1))
+        live(LifetimeJob(tree, Settings(orders=8, wear_acceleration=20_000.0, model_error=0.0), 1))
         for tree in (bundle, with_prices_times(bundle, 30.0))
     )
     assert written["services"] == scaled["services"] > 0
@@ -137,14 +137,14 @@ def test_a_tree_that_is_told_its_end_buys_no_part_just_before_it(tmp_path):
     # A life is about 450 h, and in the long run the wearing part is due at 350 h.
     settings = Settings(orders=16, wear_acceleration=4600.0, model_error=0.0)
     unaware, told = (
-        live(Job(bundle, dataclasses.replace(settings, knows_retirement=knows), 1))
+        live(LifetimeJob(bundle, dataclasses.replace(settings, knows_retirement=knows), 1))
         for knows in (False, True)
     )
     assert (unaware["services"], told["services"]) == (1, 0), unaware["plant_hours"]
 
 
 def test_a_rehearsal_gives_the_closed_form_and_spends_nothing_on_a_constant_hazard():
-    model, recording = model_from(TWO_PARTS), Recording()
+    model, recording = model_from(TWO_PARTS), WorkLog()
     for step in range(1201):  # a recording ends with a stride after the last order
         recording.add(model.resolve({}), 3600.0, step // 10)
     scenario = dataclasses.replace(load_scenario("healthy"), model=model)
@@ -178,5 +178,5 @@ def test_a_robot_that_stalls_says_why(tmp_path):
         .replace('="550"', '="90000"')
     )
     bundle = Bundle.pack("atv", "smart_factory", tree)
-    life = live(Job(bundle, Settings(orders=2, wear_acceleration=1.0), 0))
+    life = live(LifetimeJob(bundle, Settings(orders=2, wear_acceleration=1.0), 0))
     assert life["stalled"] and life["refused"] == 2 and "remaining life" in life["stall"]

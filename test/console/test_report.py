@@ -10,7 +10,7 @@ import pytest
 from lxml import html
 from PIL import Image
 
-from phm_bt.console.chart import Axis, line_chart
+from phm_bt.console.chart import ChartAxis, line_chart
 from phm_bt.console.floor import draw_floor
 from phm_bt.console.report import render_report
 from phm_bt.routing.maps import GridMap
@@ -79,7 +79,9 @@ def test_an_obstacle_of_a_large_rotated_map_lies_under_its_station():
 def test_a_chart_puts_a_value_at_its_tick_and_keeps_a_spike_and_a_gap():
     values = [1e-6] * 20_000
     values[7_001], values[15_000] = 1e-3, None
-    chart = html.fromstring(line_chart(Axis("x"), Axis("y", log=True), range(20_000), values))
+    chart = html.fromstring(
+        line_chart(ChartAxis("x"), ChartAxis("y", log=True), range(20_000), values)
+    )
     line = chart.xpath("//path[@class='series']/@d")[0]
     tick = chart.xpath("//text[.='0.001']/preceding-sibling::line[1]/@y1")[0]
     assert min(map(float, re.findall(r",([\d.]+)", line))) == float(tick)
@@ -89,7 +91,7 @@ def test_a_chart_puts_a_value_at_its_tick_and_keeps_a_spike_and_a_gap():
 
 @pytest.mark.parametrize("values", [[1.0, 1.0], [0.0, 0.0], [1 - 1e-15, 1.0], [0.5], [1e-9, 2e-9]])
 def test_a_flat_or_tiny_series_gets_an_axis_of_distinct_ticks(values):
-    chart = html.fromstring(line_chart(Axis("x"), Axis("y"), range(len(values)), values))
+    chart = html.fromstring(line_chart(ChartAxis("x"), ChartAxis("y"), range(len(values)), values))
     ticks = chart.xpath("//text[@text-anchor='end']/text()")
     assert len(set(ticks)) == len(ticks) >= 2
     assert max(map(float, ticks)) <= 1.0
@@ -102,7 +104,9 @@ def test_the_report_imports_neither_matplotlib_nor_the_web_server():
 
 def test_a_band_spans_its_interval_and_breaks_where_that_is_unknown():
     band = [(0.0, 10.0), (0.0, 10.0), None, (0.0, 10.0), (0.0, 10.0)]
-    chart = html.fromstring(line_chart(Axis("x"), Axis("y"), range(5), [5.0] * 5, band=band))
+    chart = html.fromstring(
+        line_chart(ChartAxis("x"), ChartAxis("y"), range(5), [5.0] * 5, band=band)
+    )
     grid = [float(y) for y in chart.xpath("line[@class='grid']/@y1")]  # from 0 to 10
     left, right = (
         np.array(re.findall(r"[\d.]+", text), float).reshape(-1, 2)

@@ -16,15 +16,15 @@ from phm_bt.reliability.handbook.nswc import (
     lubricant_factor,
 )
 from phm_bt.reliability.handbook.parameters import (
-    Choice,
     Items,
-    Number,
+    Quantity,
+    RowName,
     load_tables,
     own_factor,
     temperature,
 )
 from phm_bt.reliability.handbook.part import model
-from phm_bt.reliability.handbook.reading import Reading, banded
+from phm_bt.reliability.handbook.reading import PartValues, banded
 from phm_bt.reliability.handbook.units import FORCE, FPMC, FPMH, HOURS, LENGTH, ROTATION, STRESS
 
 _BEARING = load_tables("bearing")
@@ -37,25 +37,25 @@ _LARGE_BEARING_IN = 100 / 25.4
 _HOUSING_RATE = 0.001  # per million hours of a motor, or per million cycles of a coupling
 _BRUSH_FPMH = 3.2
 
-_LOAD = Number("load", "The equivalent radial load", FORCE)
-_LOAD_RATING = Number("load_rating", "The dynamic load rating", FORCE, positive=True)
-_CYCLES = Number("cycles", "How often it turns or is loaded", units.CYCLING)
+_LOAD = Quantity("load", "The equivalent radial load", FORCE)
+_LOAD_RATING = Quantity("load_rating", "The dynamic load rating", FORCE, positive=True)
+_CYCLES = Quantity("cycles", "How often it turns or is loaded", units.CYCLING)
 
 
 @model(
     "A rolling bearing (NSWC chapter 7).",
-    Choice("kind", "The rolling element", _BEARING["load_power"]),
+    RowName("kind", "The rolling element", _BEARING["load_power"]),
     _LOAD,
     _LOAD_RATING,
-    Number("speed", "The speed, from which the L10 life follows", ROTATION, optional=True),
-    Number(
+    Quantity("speed", "The speed, from which the L10 life follows", ROTATION, optional=True),
+    Quantity(
         "rated_l10",
         "The L10 life at the load rating, in place of the speed",
         HOURS,
         optional=True,
         positive=True,
     ),
-    Number(
+    Quantity(
         "reliability_percent",
         "The reliability that life is adjusted to",
         default=90.0,
@@ -63,12 +63,12 @@ _CYCLES = Number("cycles", "How often it turns or is loaded", units.CYCLING)
         high=99.99,
     ),
     VISCOSITY,
-    Number("water_percent", "The water in the lubricant", default=0.0, high=100.0),
+    Quantity("water_percent", "The water in the lubricant", default=0.0, high=100.0),
     OPERATING_TEMPERATURE,
-    Choice("service", "The shock, or the kind of drive", _BEARING["service"], "uniform"),
+    RowName("service", "The shock, or the kind of drive", _BEARING["service"], "uniform"),
     own_factor("c_sf", "service"),
-    Choice("cleanliness", "The state of the lubricant", _BEARING["cleanliness"], "normal"),
-    Number(
+    RowName("cleanliness", "The state of the lubricant", _BEARING["cleanliness"], "normal"),
+    Quantity(
         "diameter",
         "For cleanliness; under 100 mm if left out",
         LENGTH,
@@ -77,7 +77,7 @@ _CYCLES = Number("cycles", "How often it turns or is loaded", units.CYCLING)
     ),
     own_factor("c_c", "cleanliness"),
 )
-def bearing(part: Reading) -> Any:
+def bearing(part: PartValues) -> Any:
     rating = part.number("load_rating")
     if part.either("rated_l10", "speed"):
         base_fpmh, load = 1e6 / part.number("rated_l10"), part.number("load")
@@ -97,7 +97,7 @@ def bearing(part: Reading) -> Any:
     )
 
 
-def _contamination(part: Reading) -> Any:
+def _contamination(part: PartValues) -> Any:
     if part.has("c_c"):
         return part.number("c_c")
     small, large = part.row("cleanliness")
@@ -108,20 +108,22 @@ def _contamination(part: Reading) -> Any:
 
 @model(
     "A gear (NSWC chapter 8).",
-    Number("design_speed", "The speed that it is designed for", ROTATION, positive=True),
-    Number("design_life_revolutions", "The life that it is designed for", positive=True),
-    Number("speed", "The operating speed, if not the design speed", ROTATION, optional=True),
-    Number("load_ratio", "The operating over the design load", optional=True),
-    Number("load", "The operating load, in place of the ratio", FORCE, optional=True),
-    Number("design_load", "The load that it is designed for", FORCE, optional=True, positive=True),
-    Number("misalignment", "The misalignment", units.ANGLE, 0.006, positive=True),
+    Quantity("design_speed", "The speed that it is designed for", ROTATION, positive=True),
+    Quantity("design_life_revolutions", "The life that it is designed for", positive=True),
+    Quantity("speed", "The operating speed, if not the design speed", ROTATION, optional=True),
+    Quantity("load_ratio", "The operating over the design load", optional=True),
+    Quantity("load", "The operating load, in place of the ratio", FORCE, optional=True),
+    Quantity(
+        "design_load", "The load that it is designed for", FORCE, optional=True, positive=True
+    ),
+    Quantity("misalignment", "The misalignment", units.ANGLE, 0.006, positive=True),
     VISCOSITY,
     OPERATING_TEMPERATURE,
-    Choice("prime_mover", "The shock from what drives it", _GEAR["service"], "uniform"),
-    Choice("driven", "The shock from what it drives", _GEAR["service"]["uniform"], "uniform"),
+    RowName("prime_mover", "The shock from what drives it", _GEAR["service"], "uniform"),
+    RowName("driven", "The shock from what it drives", _GEAR["service"]["uniform"], "uniform"),
     own_factor("c_gv", "prime_mover and driven"),
 )
-def gear(part: Reading) -> Any:
+def gear(part: PartValues) -> Any:
     design_rpm = part.number("design_speed")
     speed_ratio = part.number("speed") / design_rpm if part.has("speed") else 1.0
     return part.product(
@@ -137,33 +139,33 @@ def gear(part: Reading) -> Any:
 
 @model(
     "An electric motor, as the sum of its parts (NSWC chapter 14).",
-    Choice("kind", "The type of motor", _MOTOR["kind"]),
-    Choice("service", "The impact of the load", _MOTOR["service"], "uniform"),
+    RowName("kind", "The type of motor", _MOTOR["kind"]),
+    RowName("service", "The impact of the load", _MOTOR["service"], "uniform"),
     own_factor("c_sf", "service"),
     temperature("ambient", "The temperature around it at full load"),
-    Number("winding_life", "The expected life of the windings", HOURS, 25000.0, positive=True),
-    Choice("insulation_class", "Limits the ambient", _MOTOR["insulation"], optional=True),
-    Number(
+    Quantity("winding_life", "The expected life of the windings", HOURS, 25000.0, positive=True),
+    RowName("insulation_class", "Limits the ambient", _MOTOR["insulation"], optional=True),
+    Quantity(
         "rise",
         "With a class: the windings' rise, if not all it allows",
         units.KELVIN,
         optional=True,
     ),
-    Number(
+    Quantity(
         "voltage_offset_ratio",
         "The supply's error over the rated voltage",
         default=0.0,
         low=-1.0,
         high=1.0,
     ),
-    Number("voltage", "The supply voltage, in place of the ratio", units.VOLTS, optional=True),
-    Number("rated_voltage", "The rated voltage", units.VOLTS, optional=True, positive=True),
-    Number("unbalance_percent", "For ac_polyphase: the voltage unbalance", default=0.0, high=3.0),
-    Number("altitude", "The altitude", units.ALTITUDE, 0.0, low=-math.inf),
-    Number("brushes", "How many brushes it has; needed for dc", optional=True),
-    Number("other", "The rate of its shaft, bearings, gears and capacitor", FPMH, 0.0),
+    Quantity("voltage", "The supply voltage, in place of the ratio", units.VOLTS, optional=True),
+    Quantity("rated_voltage", "The rated voltage", units.VOLTS, optional=True, positive=True),
+    Quantity("unbalance_percent", "For ac_polyphase: the voltage unbalance", default=0.0, high=3.0),
+    Quantity("altitude", "The altitude", units.ALTITUDE, 0.0, low=-math.inf),
+    Quantity("brushes", "How many brushes it has; needed for dc", optional=True),
+    Quantity("other", "The rate of its shaft, bearings, gears and capacitor", FPMH, 0.0),
 )
-def motor_nswc(part: Reading) -> Any:
+def motor_nswc(part: PartValues) -> Any:
     hottest_c = math.inf
     if part.has("insulation_class"):
         rating_c, rise_k, hot_spot_k = part.row("insulation_class")
@@ -179,7 +181,7 @@ def motor_nswc(part: Reading) -> Any:
     return base_fpmh + windings_fpmh + _BRUSH_FPMH * brushes + _HOUSING_RATE + part.number("other")
 
 
-def _supply_factor(part: Reading) -> Any:
+def _supply_factor(part: PartValues) -> Any:
     if part.choice("kind") == "ac_polyphase":
         return 1.0 + (0.4 * part.number("unbalance_percent")) ** 2.5
     if part.has("voltage") or part.has("rated_voltage"):
@@ -192,57 +194,59 @@ def _supply_factor(part: Reading) -> Any:
 @model(
     "A gear coupling (NSWC chapter 17).",
     _CYCLES,
-    Number("base", "The coupling's own rate", FPMC, 5.0),
-    Choice("driven", "The shock from what it drives", _COUPLING["service"], "uniform"),
-    Choice("torque", "Normal, or high or uneven", _COUPLING["service"]["uniform"], "normal"),
+    Quantity("base", "The coupling's own rate", FPMC, 5.0),
+    RowName("driven", "The shock from what it drives", _COUPLING["service"], "uniform"),
+    RowName("torque", "Normal, or high or uneven", _COUPLING["service"]["uniform"], "normal"),
     own_factor("c_sf", "driven and torque"),
-    Number("gears", "The rate of its gears", FPMC, 0.0),
-    Number("seals", "The rate of its seals", FPMC, 0.0),
+    Quantity("gears", "The rate of its gears", FPMC, 0.0),
+    Quantity("seals", "The rate of its seals", FPMC, 0.0),
 )
-def coupling(part: Reading) -> Any:
+def coupling(part: PartValues) -> Any:
     own = part.product(lambda_b=part.number("base"), c_sf=part.factor("c_sf", "driven", "torque"))
     rate_fpmc = own + part.number("gears") + part.number("seals") + _HOUSING_RATE
     return rate_fpmc * part.number("cycles")
 
 
 _SECTION = (
-    Number("length", "The section's length", LENGTH, positive=True),
-    Number("diameter", "The section's diameter", LENGTH, positive=True),
+    Quantity("length", "The section's length", LENGTH, positive=True),
+    Quantity("diameter", "The section's diameter", LENGTH, positive=True),
 )
 
 
 @model(
     "A shaft (NSWC chapter 20).",
     _CYCLES,
-    Number("cycles_to_failure", "The fatigue life at the working stress", positive=True),
+    Quantity("cycles_to_failure", "The fatigue life at the working stress", positive=True),
     Items("sections", "The sections, in order along it", _SECTION),
-    Number("fillet_radius", "The radius at each shoulder", LENGTH, optional=True, positive=True),
-    Number("load", "The radial load or unbalance force", FORCE),
-    Choice(
+    Quantity("fillet_radius", "The radius at each shoulder", LENGTH, optional=True, positive=True),
+    Quantity("load", "The radial load or unbalance force", FORCE),
+    RowName(
         "material", "Gives the modulus and the endurance limit", _SHAFT["material"], optional=True
     ),
-    Number("modulus", "The modulus of elasticity", STRESS, optional=True, positive=True),
-    Choice("finish", "The surface finish", _SHAFT["finish"], "polished"),
-    Number(
+    Quantity("modulus", "The modulus of elasticity", STRESS, optional=True, positive=True),
+    RowName("finish", "The surface finish", _SHAFT["finish"], "polished"),
+    Quantity(
         "tensile_strength", "The tensile strength", STRESS, optional=True, high=3e5, positive=True
     ),
-    Number(
+    Quantity(
         "stress", "The working stress, to check against the endurance limit", STRESS, optional=True
     ),
-    Choice("application", "Gives the deflection allowed", _SHAFT["deflection_in"], "actuator"),
-    Number("allowed_deflection", "A deflection of your own", LENGTH, optional=True, positive=True),
+    RowName("application", "Gives the deflection allowed", _SHAFT["deflection_in"], "actuator"),
+    Quantity(
+        "allowed_deflection", "A deflection of your own", LENGTH, optional=True, positive=True
+    ),
     OPERATING_TEMPERATURE,
-    Number(
+    Quantity(
         "groove_depth",
         "The depth of a groove in the widest section",
         LENGTH,
         optional=True,
         positive=True,
     ),
-    Number("groove_radius", "The radius of that groove", LENGTH, optional=True, positive=True),
+    Quantity("groove_radius", "The radius of that groove", LENGTH, optional=True, positive=True),
     own_factor("c_sc_g", "the groove's size"),
 )
-def shaft(part: Reading) -> Any:
+def shaft(part: PartValues) -> Any:
     sections = [(each.number("length"), each.number("diameter")) for each in part.items("sections")]
     diameters = [diameter for _, diameter in sections]
     bending = sum(length**3 / (math.pi * diameter**4 / 64) for length, diameter in sections)
@@ -263,13 +267,13 @@ def shaft(part: Reading) -> Any:
     )
 
 
-def _modulus_psi(part: Reading) -> Any:
+def _modulus_psi(part: PartValues) -> Any:
     if part.either("modulus", "material") or "modulus_mpsi" not in part.row("material"):
         return part.number("modulus")
     return 1e6 * part.row("material")["modulus_mpsi"]
 
 
-def _check_endurance(part: Reading) -> None:
+def _check_endurance(part: PartValues) -> None:
     if part.has("stress"):
         material = part.row("material")
         limit_psi = material["endurance_ratio"] * part.number("tensile_strength")
@@ -277,13 +281,13 @@ def _check_endurance(part: Reading) -> None:
         part.number("stress", high=np.minimum(limit_psi, ceiling_psi))
 
 
-def _shoulder(part: Reading, first_in: Any, second_in: Any) -> Any:
+def _shoulder(part: PartValues, first_in: Any, second_in: Any) -> Any:
     small, large = np.minimum(first_in, second_in), np.maximum(first_in, second_in)
     fillet = part.number("fillet_radius") / small
     return np.where(large > small, (0.3 / fillet) ** 0.2 * (large / small) ** (1.0 - fillet), 0.0)
 
 
-def _groove(part: Reading, diameters: list[Any]) -> Any:
+def _groove(part: PartValues, diameters: list[Any]) -> Any:
     if part.has("c_sc_g"):
         return part.number("c_sc_g")
     if not part.has("groove_depth"):
@@ -312,10 +316,10 @@ def _extrapolated(row: dict[float, float], x: Any) -> Any:
 
 @model(
     "A power screw (NSWC chapter 23).",
-    Number("base", "The rate from its published life at the load rating", FPMH, positive=True),
+    Quantity("base", "The rate from its published life at the load rating", FPMH, positive=True),
     _LOAD,
     _LOAD_RATING,
 )
-def power_screw(part: Reading) -> Any:
+def power_screw(part: PartValues) -> Any:
     load_ratio = part.number("load") / part.number("load_rating")
     return part.product(lambda_b=part.number("base"), c_y=load_ratio**3)

@@ -9,15 +9,15 @@ import numpy as np
 from phm_bt.errors import suggestion
 from phm_bt.reliability.handbook.mil217 import ZERO_CELSIUS_K, arrhenius_factor, graded, grading
 from phm_bt.reliability.handbook.parameters import (
-    Choice,
     Items,
-    Number,
+    Quantity,
+    RowName,
     load_tables,
     own_factor,
     temperature,
 )
 from phm_bt.reliability.handbook.part import model
-from phm_bt.reliability.handbook.reading import Reading, banded
+from phm_bt.reliability.handbook.reading import PartValues, banded
 from phm_bt.reliability.handbook.units import AMPERES, CYCLING, HOURS, KELVIN, TEMPERATURE
 
 _MOTOR = load_tables("motor_217")
@@ -28,20 +28,20 @@ _SOCKET = load_tables("socket")
 _HOTTEST_INSERT_C = 250.0
 _CONSTRUCTIONS = {name: None for row in _RELAY["application"].values() for name in row}
 
-_MOTOR_AMBIENT = Number(
+_MOTOR_AMBIENT = Quantity(
     "ambient", "The temperature around it", TEMPERATURE, optional=True, high=140.0
 )
-_STAGE = (Number("duration", "How long the stage lasts", HOURS, positive=True), _MOTOR_AMBIENT)
+_STAGE = (Quantity("duration", "How long the stage lasts", HOURS, positive=True), _MOTOR_AMBIENT)
 
 
 @model(
     "A small motor, by the wear of its bearings and windings (MIL-HDBK-217F 12.1).",
-    Choice("kind", "The type of motor", _MOTOR["kind"]),
-    Number("design_life", "The design life, or the time between overhauls", HOURS, positive=True),
+    RowName("kind", "The type of motor", _MOTOR["kind"]),
+    Quantity("design_life", "The design life, or the time between overhauls", HOURS, positive=True),
     _MOTOR_AMBIENT,
     Items("thermal_cycle", "The stages of a cycle, in place of one ambient", _STAGE, optional=True),
 )
-def motor_217(part: Reading) -> Any:
+def motor_217(part: PartValues) -> Any:
     if part.either("ambient", "thermal_cycle"):
         stages = [(1.0, part.number("ambient"))]
     else:
@@ -68,20 +68,20 @@ def _winding_life_h(ambient_c: Any) -> Any:
 
 @model(
     "A mechanical relay (MIL-HDBK-217F 13.1).",
-    Choice("rated_temperature_c", "The temperature rating, in °C", _RELAY["activation_ev"]),
+    RowName("rated_temperature_c", "The temperature rating, in °C", _RELAY["activation_ev"]),
     temperature("ambient", "The temperature around it"),
-    Choice("load", "What it switches; of two loads, give the worse", _RELAY["load"]),
-    Number("current_ratio", "The load over the rated resistive current", optional=True, high=1.0),
-    Number("current", "The load current, in place of the ratio", AMPERES, optional=True),
-    Number("rated_current", "The rated resistive current", AMPERES, optional=True, positive=True),
-    Choice("contact_form", "The contacts in use", _RELAY["contact_form"]),
-    Number("cycles", "How often it switches", CYCLING),
-    Choice("application", "What it is made for", _RELAY["application"], optional=True),
-    Choice("construction", "How it is built", _CONSTRUCTIONS, optional=True),
+    RowName("load", "What it switches; of two loads, give the worse", _RELAY["load"]),
+    Quantity("current_ratio", "The load over the rated resistive current", optional=True, high=1.0),
+    Quantity("current", "The load current, in place of the ratio", AMPERES, optional=True),
+    Quantity("rated_current", "The rated resistive current", AMPERES, optional=True, positive=True),
+    RowName("contact_form", "The contacts in use", _RELAY["contact_form"]),
+    Quantity("cycles", "How often it switches", CYCLING),
+    RowName("application", "What it is made for", _RELAY["application"], optional=True),
+    RowName("construction", "How it is built", _CONSTRUCTIONS, optional=True),
     own_factor("pi_f", "application and construction"),
     *grading(_RELAY),
 )
-def relay(part: Reading) -> Any:
+def relay(part: PartValues) -> Any:
     ambient_c = part.number("ambient", high=part.choice("rated_temperature_c"))
     stress = part.ratio("current_ratio", "current", "rated_current")
     cycles = part.number("cycles")
@@ -99,7 +99,7 @@ def relay(part: Reading) -> Any:
     )
 
 
-def _construction(part: Reading) -> Any:
+def _construction(part: PartValues) -> Any:
     factors = part.row("application")
     if len(factors) == 1 and not part.has("construction"):
         return next(iter(factors.values()))
@@ -112,16 +112,16 @@ def _construction(part: Reading) -> Any:
 
 @model(
     "A connector (MIL-HDBK-217F 15.1).",
-    Choice("kind", "The type of connector", _CONNECTOR["kind"]),
+    RowName("kind", "The type of connector", _CONNECTOR["kind"]),
     temperature("ambient", "The temperature around it"),
-    Choice("gauge_awg", "The gauge of the contacts", _CONNECTOR["gauge"], optional=True),
-    Number("current", "With the gauge: the current in each contact", AMPERES, optional=True),
-    Number("rise", "The insert's own heating, in place of the gauge", KELVIN, optional=True),
-    Number("matings_per_1000h", "How often it is unplugged and plugged in", default=0.0),
-    Choice("mated_pair", "Both halves, or only one", {True: 1.0, False: 0.5}, True),
+    RowName("gauge_awg", "The gauge of the contacts", _CONNECTOR["gauge"], optional=True),
+    Quantity("current", "With the gauge: the current in each contact", AMPERES, optional=True),
+    Quantity("rise", "The insert's own heating, in place of the gauge", KELVIN, optional=True),
+    Quantity("matings_per_1000h", "How often it is unplugged and plugged in", default=0.0),
+    RowName("mated_pair", "Both halves, or only one", {True: 1.0, False: 0.5}, True),
     *grading(_CONNECTOR),
 )
-def connector(part: Reading) -> Any:
+def connector(part: PartValues) -> Any:
     kind = part.row("kind")
     if "rise_k" in kind and not part.has("rise") and not part.has("gauge_awg"):
         rise_k = kind["rise_k"]
@@ -143,10 +143,10 @@ def connector(part: Reading) -> Any:
 
 @model(
     "A socket (MIL-HDBK-217F 15.2).",
-    Choice("kind", "What it holds", _SOCKET["kind"]),
-    Number("active_pins", "The pins in use", low=1.0),
+    RowName("kind", "What it holds", _SOCKET["kind"]),
+    Quantity("active_pins", "The pins in use", low=1.0),
     *grading(_SOCKET),
 )
-def socket(part: Reading) -> Any:
+def socket(part: PartValues) -> Any:
     pi_p = np.exp(((part.number("active_pins") - 1.0) / 10.0) ** 0.39)
     return graded(part, lambda_b=part.row("kind"), pi_p=pi_p)

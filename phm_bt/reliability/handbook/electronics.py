@@ -13,9 +13,9 @@ from phm_bt.reliability.handbook.mil217 import (
     grading,
     temperature_factor,
 )
-from phm_bt.reliability.handbook.parameters import Choice, Number, load_tables, temperature
+from phm_bt.reliability.handbook.parameters import Quantity, RowName, load_tables, temperature
 from phm_bt.reliability.handbook.part import model
-from phm_bt.reliability.handbook.reading import Reading, banded
+from phm_bt.reliability.handbook.reading import PartValues, banded
 from phm_bt.reliability.handbook.units import CAPACITANCE, FREQUENCY, KELVIN, VOLTS, WATTS
 
 _DIODE = load_tables("diode")
@@ -31,22 +31,22 @@ _HOTTEST_COIL_C = 190.0
 _JUNCTION = temperature("junction", "The junction temperature", high=175.0)
 _RATING = temperature("rated_temperature", "The part's temperature rating", default=150.0)
 _VOLTAGE = (
-    Number("voltage_ratio", "The applied over the rated voltage", optional=True, high=1.0),
-    Number("voltage", "The peak applied voltage, in place of the ratio", VOLTS, optional=True),
-    Number("rated_voltage", "The rated voltage", VOLTS, optional=True, positive=True),
+    Quantity("voltage_ratio", "The applied over the rated voltage", optional=True, high=1.0),
+    Quantity("voltage", "The peak applied voltage, in place of the ratio", VOLTS, optional=True),
+    Quantity("rated_voltage", "The rated voltage", VOLTS, optional=True, positive=True),
 )
 
 
 @model(
     "A low-frequency diode (MIL-HDBK-217F 6.1).",
-    Choice("kind", "The type or application", _DIODE["kind"]),
+    RowName("kind", "The type or application", _DIODE["kind"]),
     _JUNCTION,
     *_VOLTAGE,
-    Number("junctions", "The junctions in a high_voltage_stack", optional=True, low=1.0),
-    Choice("bonded", "Whether the contacts are metallurgically bonded", _DIODE["bonded"], True),
+    Quantity("junctions", "The junctions in a high_voltage_stack", optional=True, low=1.0),
+    RowName("bonded", "Whether the contacts are metallurgically bonded", _DIODE["bonded"], True),
     *grading(_DIODE),
 )
-def diode(part: Reading) -> Any:
+def diode(part: PartValues) -> Any:
     kind = part.row("kind")
     pi_s: Any = 1.0
     if kind["voltage_stress"] or part.has("voltage_ratio") or part.has("voltage"):
@@ -64,25 +64,25 @@ def diode(part: Reading) -> Any:
 
 @model(
     "A high-frequency silicon FET (MIL-HDBK-217F 6.9).",
-    Choice("kind", "The type of transistor", _FET["kind"]),
+    RowName("kind", "The type of transistor", _FET["kind"]),
     _JUNCTION,
     *grading(_FET),
 )
-def fet(part: Reading) -> Any:
+def fet(part: PartValues) -> Any:
     pi_t = temperature_factor(1925.0, part.number("junction"))
     return graded(part, lambda_b=part.row("kind"), pi_t=pi_t)
 
 
 @model(
     "A resistor (MIL-HDBK-217F 9.1).",
-    Choice("style", "The military style, such as RM for a film chip", _RESISTOR["style"]),
+    RowName("style", "The military style, such as RM for a film chip", _RESISTOR["style"]),
     temperature("case", "The case temperature; at low power, the ambient"),
     _RATING,
-    Number("power", "The power dissipated", WATTS),
-    Number("rated_power", "The rated power", WATTS, positive=True),
+    Quantity("power", "The power dissipated", WATTS),
+    Quantity("rated_power", "The rated power", WATTS, positive=True),
     *grading(_RESISTOR),
 )
-def resistor(part: Reading) -> Any:
+def resistor(part: PartValues) -> Any:
     base_fpmh, temperature_column, stress_column = part.row("style")
     case_c = part.number("case", high=part.number("rated_temperature"))
     rated_w = part.number("rated_power")
@@ -99,15 +99,17 @@ def resistor(part: Reading) -> Any:
 
 @model(
     "A capacitor (MIL-HDBK-217F 10.1).",
-    Choice("style", "The military style, such as CDR for a ceramic chip", _CAPACITOR["style"]),
-    Number("capacitance", "The capacitance", CAPACITANCE, positive=True),
+    RowName("style", "The military style, such as CDR for a ceramic chip", _CAPACITOR["style"]),
+    Quantity("capacitance", "The capacitance", CAPACITANCE, positive=True),
     temperature("ambient", "The temperature around it"),
     _RATING,
     *_VOLTAGE,
-    Number("circuit_ohms_per_volt", "CSR and CWR: series resistance per volt applied", default=0.0),
+    Quantity(
+        "circuit_ohms_per_volt", "CSR and CWR: series resistance per volt applied", default=0.0
+    ),
     *grading(_CAPACITOR),
 )
-def capacitor(part: Reading) -> Any:
+def capacitor(part: PartValues) -> Any:
     base_fpmh, temperature_column, size_column, voltage_column, solid_tantalum = part.row("style")
     ambient_c = part.number("ambient", high=part.number("rated_temperature"))
     knee, power = _CAPACITOR["voltage_stress"][voltage_column]
@@ -124,13 +126,13 @@ def capacitor(part: Reading) -> Any:
 
 @model(
     "A coil (MIL-HDBK-217F 11.2).",
-    Choice("kind", "A fixed inductor or choke, or a variable one", _INDUCTOR["kind"]),
+    RowName("kind", "A fixed inductor or choke, or a variable one", _INDUCTOR["kind"]),
     temperature("hot_spot", "The hot-spot temperature", _HOTTEST_COIL_C, optional=True),
     temperature("ambient", "The temperature around it, in place of the hot spot", optional=True),
-    Number("rise", "With the ambient: the winding's mean rise above it", KELVIN, optional=True),
+    Quantity("rise", "With the ambient: the winding's mean rise above it", KELVIN, optional=True),
     *grading(_INDUCTOR),
 )
-def inductor(part: Reading) -> Any:
+def inductor(part: PartValues) -> Any:
     if part.either("hot_spot", "ambient"):
         hot_spot_c = part.number("hot_spot")
     else:
@@ -141,13 +143,13 @@ def inductor(part: Reading) -> Any:
 
 @model(
     "A quartz crystal (MIL-HDBK-217F 19.1).",
-    Number("frequency", "The frequency", FREQUENCY, positive=True),
+    Quantity("frequency", "The frequency", FREQUENCY, positive=True),
     *grading(_CRYSTAL),
 )
-def crystal(part: Reading) -> Any:
+def crystal(part: PartValues) -> Any:
     return graded(part, lambda_b=0.013 * part.number("frequency") ** 0.23)
 
 
 @model("A fuse (MIL-HDBK-217F 22.1).", *environment(_FUSE))
-def fuse(part: Reading) -> Any:
+def fuse(part: PartValues) -> Any:
     return part.product(lambda_b=_FUSE["base"]["any"], pi_e=part.factor("pi_e", "environment"))

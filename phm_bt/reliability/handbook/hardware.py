@@ -8,9 +8,9 @@ import numpy as np
 
 from phm_bt.reliability.handbook import units
 from phm_bt.reliability.handbook.nswc import OPERATING_TEMPERATURE, hot_steel_factor
-from phm_bt.reliability.handbook.parameters import Choice, Number, load_tables, own_factor
+from phm_bt.reliability.handbook.parameters import Quantity, RowName, load_tables, own_factor
 from phm_bt.reliability.handbook.part import model
-from phm_bt.reliability.handbook.reading import Reading, banded
+from phm_bt.reliability.handbook.reading import PartValues, banded
 from phm_bt.reliability.handbook.units import CYCLING, LENGTH, STRESS
 
 _SPRING = load_tables("spring")
@@ -23,24 +23,24 @@ _STEEL_MODULUS_PSI = 30e6
 
 @model(
     "A compression spring (NSWC chapter 4).",
-    Choice("material", "Gives the rigidity factor", _SPRING["rigidity"], optional=True),
+    RowName("material", "Gives the rigidity factor", _SPRING["rigidity"], optional=True),
     own_factor("c_g", "material"),
-    Choice(
+    RowName(
         "strength_material",
         "Gives the strength factor, where material does not",
         _SPRING["strength"],
         optional=True,
     ),
     own_factor("c_y", "strength_material"),
-    Number("wire_diameter", "The diameter of the wire", LENGTH, positive=True),
-    Number("coil_diameter", "The mean diameter of the coil", LENGTH, positive=True),
-    Number("active_coils", "The number of active coils", positive=True),
-    Number("deflection", "The working deflection", LENGTH),
-    Number("cycles", "How often it is compressed", CYCLING),
-    Number("c_r", "A factor for corrosion, from experience", default=1.0, low=1.0),
-    Number("c_m", "A factor for manufacture, from experience", default=1.0, low=1.0),
+    Quantity("wire_diameter", "The diameter of the wire", LENGTH, positive=True),
+    Quantity("coil_diameter", "The mean diameter of the coil", LENGTH, positive=True),
+    Quantity("active_coils", "The number of active coils", positive=True),
+    Quantity("deflection", "The working deflection", LENGTH),
+    Quantity("cycles", "How often it is compressed", CYCLING),
+    Quantity("c_r", "A factor for corrosion, from experience", default=1.0, low=1.0),
+    Quantity("c_m", "A factor for manufacture, from experience", default=1.0, low=1.0),
 )
-def spring(part: Reading) -> Any:
+def spring(part: PartValues) -> Any:
     wire_in, coil_in = part.number("wire_diameter"), part.number("coil_diameter")
     # Wahl's factor has a pole where the coil is as narrow as its wire.
     index = part.within("coil_diameter / wire_diameter", coil_in / wire_in, low=2.0)
@@ -61,7 +61,7 @@ def spring(part: Reading) -> Any:
     )
 
 
-def _spring_strength(part: Reading) -> Any:
+def _spring_strength(part: PartValues) -> Any:
     by_material = part.has("material") and not part.has("c_y") and not part.has("strength_material")
     if by_material and part.choice("material") in _SPRING["strength"]:
         return _SPRING["strength"][part.choice("material")]
@@ -70,34 +70,38 @@ def _spring_strength(part: Reading) -> Any:
 
 @model(
     "A piston in a cylinder (NSWC chapter 9).",
-    Number("cycles", "How often it strokes", CYCLING),
-    Number("load", "The axial load", units.FORCE),
-    Number("bore", "The cylinder's diameter", LENGTH, positive=True),
-    Number("piston", "The piston's diameter", LENGTH, positive=True),
-    Choice("material", "The softer of the two metals", _ACTUATOR["yield_kpsi"], optional=True),
-    Number("yield_strength", "That metal's yield strength", STRESS, optional=True, positive=True),
-    Number(
+    Quantity("cycles", "How often it strokes", CYCLING),
+    Quantity("load", "The axial load", units.FORCE),
+    Quantity("bore", "The cylinder's diameter", LENGTH, positive=True),
+    Quantity("piston", "The piston's diameter", LENGTH, positive=True),
+    RowName("material", "The softer of the two metals", _ACTUATOR["yield_kpsi"], optional=True),
+    Quantity("yield_strength", "That metal's yield strength", STRESS, optional=True, positive=True),
+    Quantity(
         "wear_factor",
         "0.2 for metals prone to adhesive wear, else 0.54",
         default=0.2,
         low=0.2,
         high=0.54,
     ),
-    Number("cylinder_modulus", "The cylinder's modulus", STRESS, _STEEL_MODULUS_PSI, positive=True),
-    Number("piston_modulus", "The piston's modulus", STRESS, _STEEL_MODULUS_PSI, positive=True),
-    Number("cylinder_poisson", "The cylinder's Poisson ratio", default=0.3, high=0.5),
-    Number("piston_poisson", "The piston's Poisson ratio", default=0.3, high=0.5),
-    Number(
+    Quantity(
+        "cylinder_modulus", "The cylinder's modulus", STRESS, _STEEL_MODULUS_PSI, positive=True
+    ),
+    Quantity("piston_modulus", "The piston's modulus", STRESS, _STEEL_MODULUS_PSI, positive=True),
+    Quantity("cylinder_poisson", "The cylinder's Poisson ratio", default=0.3, high=0.5),
+    Quantity("piston_poisson", "The piston's Poisson ratio", default=0.3, high=0.5),
+    Quantity(
         "c_h", "The hardness of what abrades over that of the surface", default=1.0, positive=True
     ),
-    Choice("abrasive", "What abrades, in place of c_h", _ACTUATOR["hardness"], optional=True),
-    Choice("surface", "What is abraded", _ACTUATOR["hardness"], optional=True),
-    Number("filter_size", "The filter's size", units.MICRONS, 10.0, positive=True),
-    Number("c_n", "A factor for particles, up to 2 where severe", default=1.0, low=1.0, high=2.0),
-    Number("activation", "The activation constant", units.KELVIN, 1200.0, low=1200.0, high=6000.0),
+    RowName("abrasive", "What abrades, in place of c_h", _ACTUATOR["hardness"], optional=True),
+    RowName("surface", "What is abraded", _ACTUATOR["hardness"], optional=True),
+    Quantity("filter_size", "The filter's size", units.MICRONS, 10.0, positive=True),
+    Quantity("c_n", "A factor for particles, up to 2 where severe", default=1.0, low=1.0, high=2.0),
+    Quantity(
+        "activation", "The activation constant", units.KELVIN, 1200.0, low=1200.0, high=6000.0
+    ),
     OPERATING_TEMPERATURE,
 )
-def actuator(part: Reading) -> Any:
+def actuator(part: PartValues) -> Any:
     by_table = part.has("abrasive") or part.has("surface")
     kelvin = part.number("temperature") + units.ZERO_CELSIUS_K
     wear_cycles = _wear_cycles(part)
@@ -111,7 +115,7 @@ def actuator(part: Reading) -> Any:
     )
 
 
-def _wear_cycles(part: Reading) -> Any:
+def _wear_cycles(part: PartValues) -> Any:
     bore_in, piston_in = part.number("bore"), part.number("piston")
     clearance_in = part.within("bore - piston, in inches,", bore_in - piston_in, positive=True)
     compliance = sum(
@@ -129,33 +133,33 @@ def _wear_cycles(part: Reading) -> Any:
 
 @model(
     "A threaded fastener (NSWC chapter 16).",
-    Choice("grade", "The grade or class", _FASTENER["grade"], optional=True),
-    Number(
+    RowName("grade", "The grade or class", _FASTENER["grade"], optional=True),
+    Quantity(
         "base",
         "A rate from a fatigue test, in place of the grade",
         units.FPMH,
         optional=True,
         positive=True,
     ),
-    Number(
+    Quantity(
         "diameter",
         "The major diameter, where the rate depends on it",
         LENGTH,
         optional=True,
         positive=True,
     ),
-    Choice(
+    RowName(
         "loading", "How it is loaded; high strength is over 220 kpsi", _FASTENER["loading"], "axial"
     ),
     own_factor("c_l", "loading"),
     OPERATING_TEMPERATURE,
-    Choice("impact", "The shock in service", _FASTENER["impact"], "light"),
-    Choice("vibration", "Normal, or high and continuous", _FASTENER["impact"]["light"], "normal"),
+    RowName("impact", "The shock in service", _FASTENER["impact"], "light"),
+    RowName("vibration", "Normal, or high and continuous", _FASTENER["impact"]["light"], "normal"),
     own_factor("c_i", "impact and vibration"),
-    Choice("threads", "With a grade: how the threads were made", _FASTENER["threads"], "cut"),
+    RowName("threads", "With a grade: how the threads were made", _FASTENER["threads"], "cut"),
     own_factor("c_k", "threads"),
 )
-def fastener(part: Reading) -> Any:
+def fastener(part: PartValues) -> Any:
     c_sz = 1.0
     if part.either("base", "grade"):
         base_fpmh, c_k = part.number("base"), part.number("c_k")
@@ -175,7 +179,7 @@ def fastener(part: Reading) -> Any:
     )
 
 
-def _grade_fpmh(part: Reading, grade: dict[str, Any]) -> Any:
+def _grade_fpmh(part: PartValues, grade: dict[str, Any]) -> Any:
     sizes = grade["sizes"]
     if len(sizes) == 1 and not part.has("diameter"):
         return sizes[0][1]

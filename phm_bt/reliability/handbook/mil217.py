@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from phm_bt.reliability.handbook.parameters import Choice, Parameter, Table, own_factor
-from phm_bt.reliability.handbook.reading import Reading
+from phm_bt.reliability.handbook.parameters import Parameter, RowName, Table, own_factor
+from phm_bt.reliability.handbook.reading import PartValues
 
 # The handbook's tables were calculated with these rounded constants.
 BOLTZMANN_EV_PER_K = 8.617e-5
@@ -27,7 +27,7 @@ def arrhenius_factor(activation_ev: float, temperature_c: Any) -> Any:
 def environment(tables: Mapping[str, Table]) -> tuple[Parameter, ...]:
     description = "Ground benign (GB), fixed (GF) or mobile (GM)"
     return (
-        Choice("environment", description, tables["environment"], "GM"),
+        RowName("environment", description, tables["environment"], "GM"),
         own_factor("pi_e", "environment"),
     )
 
@@ -36,13 +36,13 @@ def grading(tables: Mapping[str, Table]) -> tuple[Parameter, ...]:
     """Quality and environment. A part of unknown quality is taken to be of the worst."""
     grades = tables["quality"]
     return (
-        Choice("quality", "The screening level", grades, max(grades, key=grades.__getitem__)),
+        RowName("quality", "The screening level", grades, max(grades, key=grades.__getitem__)),
         own_factor("pi_q", "quality"),
         *environment(tables),
     )
 
 
-def graded(part: Reading, **factors: Any) -> Any:
+def graded(part: PartValues, **factors: Any) -> Any:
     """The product of these factors and those for quality and environment."""
     return part.product(
         **factors, pi_q=part.factor("pi_q", "quality"), pi_e=part.factor("pi_e", "environment")

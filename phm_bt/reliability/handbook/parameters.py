@@ -11,7 +11,7 @@ from typing import Any
 import yaml
 
 from phm_bt.files.schema import Schema, record
-from phm_bt.reliability.handbook.units import PLAIN, TEMPERATURE, Unit, Units
+from phm_bt.reliability.handbook.units import PLAIN, TEMPERATURE, HandbookUnit, Units
 
 Table = Mapping[Any, Any]
 
@@ -28,7 +28,7 @@ def load_tables(part: str) -> dict[str, Any]:
 
 
 @dataclass(frozen=True)
-class Number:
+class Quantity:
     """A number or a formula. Its default and its range are in the first of its units."""
 
     name: str
@@ -41,7 +41,7 @@ class Number:
     positive: bool = False
 
     @property
-    def keys(self) -> dict[str, Unit]:
+    def keys(self) -> dict[str, HandbookUnit]:
         return {f"{self.name}_{end}".rstrip("_"): unit for end, unit in self.units.items()}
 
     def properties(self) -> dict[str, Schema]:
@@ -58,7 +58,7 @@ class Number:
 
 
 @dataclass(frozen=True)
-class Choice:
+class RowName:
     """The name of one row of a table."""
 
     name: str
@@ -95,7 +95,7 @@ class Items:
         return {self.name: {**schema, "description": f"{self.description}."}}
 
 
-Parameter = Number | Choice | Items
+Parameter = Quantity | RowName | Items
 
 
 def schema_of(parameters: tuple[Parameter, ...]) -> Schema:
@@ -116,11 +116,11 @@ def temperature(
     high: float = math.inf,
     default: float | None = None,
     optional: bool = False,
-) -> Number:
-    return Number(name, description, TEMPERATURE, default, optional, COLDEST_C, high)
+) -> Quantity:
+    return Quantity(name, description, TEMPERATURE, default, optional, COLDEST_C, high)
 
 
-def own_factor(name: str, instead_of: str) -> Number:
+def own_factor(name: str, instead_of: str) -> Quantity:
     """A factor that the user may give as a number, where no row of its table fits."""
     description = f"A factor of your own, in place of {instead_of}"
-    return Number(name, description, optional=True, positive=True)
+    return Quantity(name, description, optional=True, positive=True)

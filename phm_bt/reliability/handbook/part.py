@@ -11,14 +11,14 @@ import numpy as np
 
 from phm_bt.files.formula import Formula
 from phm_bt.reliability.handbook.parameters import Parameter
-from phm_bt.reliability.handbook.reading import Reading, Run
+from phm_bt.reliability.handbook.reading import Evaluation, PartValues
 from phm_bt.reliability.handbook.settings import read_settings
 from phm_bt.reliability.spec import SpecError
 
 #: A mean life of one second: as good as failed, yet finite, so that wear can still be added up.
 WORST_RATE_PER_HOUR = 3600.0
 
-RateFormula = Callable[[Reading], Any]
+RateFormula = Callable[[PartValues], Any]
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class HandbookPart:
         given = self._settings.flattened()
         formulas = [value for _, value in given if isinstance(value, Formula)]
         self.names = frozenset(name for formula in formulas for name in formula.names)
-        trial = Run(dict.fromkeys(self.names, np.nan))
+        trial = Evaluation(dict.fromkeys(self.names, np.nan))
         self._evaluate(trial)
         for path, _ in given:
             if path not in trial.used:
@@ -63,7 +63,7 @@ class HandbookPart:
 
     def out_of_range(self, values: Mapping[str, Any]) -> list[str]:
         """A sentence for each parameter that is outside the model's range."""
-        run = Run(values)
+        run = Evaluation(values)
         rate_per_hour = self._evaluate(run)
         if not run.faults and not np.all(rate_per_hour <= WORST_RATE_PER_HOUR):
             return [f"the {self._model.name} model gives a life of under a second; check the units"]
@@ -71,7 +71,7 @@ class HandbookPart:
 
     def factors(self, values: Mapping[str, Any]) -> dict[str, Any]:
         """The terms of the rate under the handbook's symbols, such as `pi_t`."""
-        run = Run(values)
+        run = Evaluation(values)
         self._evaluate(run)
         return run.factors
 
@@ -79,13 +79,13 @@ class HandbookPart:
         return HandbookPart, (self._model, self._spec)
 
     def _rate_per_hour(self, values: Mapping[str, Any]) -> Any:
-        run = Run(values)
+        run = Evaluation(values)
         rate = self._evaluate(run)
         if run.faults:
-            rate = np.fmax(rate, self._evaluate(Run(values, clipped=True)))
+            rate = np.fmax(rate, self._evaluate(Evaluation(values, clipped=True)))
             rate = np.where(run.meaningless | (rate < 0.0), np.nan, rate)
         return np.fmin(rate, WORST_RATE_PER_HOUR)
 
-    def _evaluate(self, run: Run) -> Any:
+    def _evaluate(self, run: Evaluation) -> Any:
         with np.errstate(all="ignore"):
-            return self._model.rate_fpmh(Reading(self._settings, run)) * 1e-6
+            return self._model.rate_fpmh(PartValues(self._settings, run)) * 1e-6

@@ -14,9 +14,9 @@ from typing import Any, cast
 import numpy as np
 
 from phm_bt.files.formula import Formula
-from phm_bt.reliability.handbook.parameters import Choice, Number
-from phm_bt.reliability.handbook.settings import KeyPath, Settings
-from phm_bt.reliability.handbook.units import PLAIN, TEMPERATURE, Unit
+from phm_bt.reliability.handbook.parameters import Quantity, RowName
+from phm_bt.reliability.handbook.settings import GivenValues, KeyPath
+from phm_bt.reliability.handbook.units import PLAIN, TEMPERATURE, HandbookUnit
 from phm_bt.reliability.spec import SpecError
 
 # A value that is on a limit must stay on it after a change of units.
@@ -24,7 +24,7 @@ _ROUNDING = 1e-12
 
 
 @dataclass
-class Run:
+class Evaluation:
     """One evaluation of a model, and what was noticed on the way."""
 
     values: Mapping[str, Any]
@@ -35,8 +35,8 @@ class Run:
     meaningless: Any = False  # where a value is NaN, say, or a diameter is zero
 
 
-class Reading:
-    def __init__(self, settings: Settings, run: Run) -> None:
+class PartValues:
+    def __init__(self, settings: GivenValues, run: Evaluation) -> None:
         self._settings = settings
         self._run = run
 
@@ -45,7 +45,7 @@ class Reading:
 
     def number(self, name: str, low: Any = None, high: Any = None) -> Any:
         """`low` and `high` replace the declared range, where it depends on other parameters."""
-        number = cast(Number, self._settings.parameters[name])
+        number = cast(Quantity, self._settings.parameters[name])
         value = self._value(name)
         if not self.has(name):
             return np.float64(value)
@@ -66,10 +66,10 @@ class Reading:
         return self._value(name)
 
     def row(self, name: str) -> Any:
-        return cast(Choice, self._settings.parameters[name]).rows[self._value(name)]
+        return cast(RowName, self._settings.parameters[name]).rows[self._value(name)]
 
-    def items(self, name: str) -> list[Reading]:
-        return [Reading(settings, self._run) for settings in self._value(name)]
+    def items(self, name: str) -> list[PartValues]:
+        return [PartValues(settings, self._run) for settings in self._value(name)]
 
     def factor(self, own: str, table: str, column: str | None = None) -> Any:
         """The user's own number, or else the chosen row of a table."""
@@ -84,7 +84,7 @@ class Reading:
             return self.number(name)
         value = self.number(actual) / self.number(rated)
         label = " / ".join(self._settings.given[term].key for term in (actual, rated))
-        return self.within(label, value, high=cast(Number, self._settings.parameters[name]).high)
+        return self.within(label, value, high=cast(Quantity, self._settings.parameters[name]).high)
 
     def either(self, first: str, second: str) -> bool:
         """Whether `first` is given. One of the two must be given, or have a default."""
@@ -101,7 +101,7 @@ class Reading:
         high: Any = math.inf,
         *,
         positive: bool = False,
-        unit: Unit = PLAIN[""],
+        unit: HandbookUnit = PLAIN[""],
     ) -> Any:
         """The value to calculate with, noting a fault if it is outside the range."""
         sound = (abs(value) < math.inf) & (value > 0.0 if positive else True)
@@ -153,7 +153,7 @@ def banded(bands: Sequence[Sequence[float]], value: Any) -> Any:
     return results[np.searchsorted(bounds[:-1] * (1.0 + _ROUNDING), value)]
 
 
-def _fault(value: float, low: float, high: float, positive: bool, unit: Unit) -> str:
+def _fault(value: float, low: float, high: float, positive: bool, unit: HandbookUnit) -> str:
     def shown(number: float) -> str:
         return f"{(number - unit.offset) / unit.scale:.6g}"
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from phm_bt.errors import InputError, suggestion
 from phm_bt.files.formula import Formula
-from phm_bt.reliability.handbook.parameters import Choice, Items, Number, Parameter
+from phm_bt.reliability.handbook.parameters import Items, Parameter, Quantity, RowName
 from phm_bt.reliability.spec import SpecError
 
 KeyPath = tuple[str | int, ...]
@@ -22,7 +22,7 @@ class Setting(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Settings:
+class GivenValues:
     path: KeyPath
     parameters: Mapping[str, Parameter]
     given: Mapping[str, Setting]
@@ -37,7 +37,7 @@ class Settings:
         return found
 
 
-def read_settings(spec: Any, parameters: tuple[Parameter, ...], path: KeyPath = ()) -> Settings:
+def read_settings(spec: Any, parameters: tuple[Parameter, ...], path: KeyPath = ()) -> GivenValues:
     if not isinstance(spec, Mapping):
         raise SpecError("expected a mapping", path)
     owners = {key: parameter for parameter in parameters for key in parameter.keys}
@@ -49,14 +49,14 @@ def read_settings(spec: Any, parameters: tuple[Parameter, ...], path: KeyPath = 
         parameter = owners[key]
         if parameter.name in given:
             raise SpecError(f"given already as '{given[parameter.name].key}'", at)
-        if isinstance(parameter, Number):
+        if isinstance(parameter, Quantity):
             value = _number(value, at)
-        elif isinstance(parameter, Choice):
+        elif isinstance(parameter, RowName):
             value = _row_name(value, parameter, at)
         else:
             value = _items(value, parameter, at)
         given[parameter.name] = Setting(key, value)
-    return Settings(path, {parameter.name: parameter for parameter in parameters}, given)
+    return GivenValues(path, {parameter.name: parameter for parameter in parameters}, given)
 
 
 def _number(value: Any, path: KeyPath) -> Any:
@@ -74,14 +74,14 @@ def _number(value: Any, path: KeyPath) -> Any:
     return np.float64(float(value))  # so that a division by zero gives infinity and does not raise
 
 
-def _row_name(value: Any, choice: Choice, path: KeyPath) -> Any:
+def _row_name(value: Any, choice: RowName, path: KeyPath) -> Any:
     if value not in list(choice.rows):
         hint = suggestion(value, map(str, choice.rows))
         raise SpecError(f"{repr(value)[:40]} is not allowed{hint}", path)
     return value
 
 
-def _items(value: Any, items: Items, path: KeyPath) -> list[Settings]:
+def _items(value: Any, items: Items, path: KeyPath) -> list[GivenValues]:
     if not isinstance(value, list | tuple) or not value:
         raise SpecError("expected a list of at least one item", path)
     return [read_settings(item, items.parameters, (*path, i)) for i, item in enumerate(value)]

@@ -12,7 +12,7 @@ from support.models import model_from
 from phm_bt.errors import InputError
 from phm_bt.reliability.handbook import handbook_from_spec, handbook_schema
 from phm_bt.reliability.handbook.catalogue import MODELS
-from phm_bt.reliability.handbook.parameters import Choice, Number
+from phm_bt.reliability.handbook.parameters import Quantity, RowName
 from phm_bt.reliability.spec import SpecError
 
 MANUAL = Path(__file__).parents[3] / "docs" / "handbook.md"
@@ -20,7 +20,7 @@ WILD = np.array([-1e308, -1e6, -300, -273, -1, 0, 1e-300, 0.5, 1, 100, 1e6, 1e30
 
 
 def numeric_keys(model):
-    keys = {key for p in MODELS[model].parameters if isinstance(p, Number) for key in p.keys}
+    keys = {key for p in MODELS[model].parameters if isinstance(p, Quantity) for key in p.keys}
     return sorted(keys & EXAMPLES[model].keys())
 
 
@@ -216,7 +216,7 @@ def keys_that_go_with(model, key, row):
 @pytest.mark.parametrize("model", sorted(EXAMPLES.keys() - {"miscellaneous", "parts_count"}))
 def test_every_row_of_every_table_gives_a_rate(model):
     for choice in MODELS[model].parameters:
-        if isinstance(choice, Choice) and choice.name != "construction":
+        if isinstance(choice, RowName) and choice.name != "construction":
             for name, row in choice.rows.items():
                 changes = {choice.name: name, **keys_that_go_with(model, choice.name, row)}
                 assert 0 < rate_fpmh(model, **changes) < 1e6, changes
