@@ -12,7 +12,7 @@ import surpyval
 from repyability import NodeState, NonRepairableRBD
 
 from phm_bt.reliability.blocks import Parallel, Series
-from phm_bt.reliability.life import Weibull
+from phm_bt.reliability.laws import Weibull
 from phm_bt.reliability.system import System
 
 HOURS = 100.0

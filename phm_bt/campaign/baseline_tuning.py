@@ -42,7 +42,10 @@ class WorkLog:
 
 
 def candidates(model: RobotModel, part: str, orders: int) -> list[tuple[float, float]]:
-    """Each is an interval in orders and an alarm level. Those with no alarm come first."""
+    """The rules to try for a part.
+
+    Each is an interval in orders and an alarm level. Those with no alarm come first.
+    """
     intervals = [math.inf]
     if not isinstance(model.parts[part].law, Exponential):
         intervals += dict.fromkeys(math.ceil(orders / count) for count in _INTERVALS)

@@ -27,7 +27,7 @@ class Tuning(NamedTuple):
 def best_tunings(
     model: RobotModel, orders: int, rehearsals: Sequence[Mapping[str, Any]], has_alarm: bool
 ) -> list[Tuning]:
-    """Those that no other beats on both failures and parts, the thriftiest first."""
+    """The tunings that no other beats on both failures and parts, the thriftiest first."""
     signals = true_signals(model)
     designs: dict[object, list[str]] = {}
     for name, part in model.parts.items():
@@ -88,7 +88,10 @@ def _rules(names: Sequence[str], interval: float, share: float) -> tuple[Rule, .
 
 
 def _unbeaten(tunings: Sequence[Tuning]) -> list[Tuning]:
-    """More parts must buy a real gain, or noise would pass for one."""
+    """The tunings that beat all thriftier ones.
+
+    More parts must buy a real gain, or noise would pass for one.
+    """
     kept: list[Tuning] = []
     for each in sorted(tunings):
         if not kept or each.failures < kept[-1].failures - 1e-4 * (

@@ -22,7 +22,7 @@ class Budget:
     unit: str = PER_DELIVERIES
 
     def judge(self, lifetimes: Sequence[Lifetime]) -> dict[str, Any]:
-        """It is met when the top of an interval is within it.
+        """Whether these lifetimes meet the budget, as they do when an interval's top is within it.
 
         Expected failures have the narrower interval. They count only once the robots have done so
         much work that the count of breakdowns could have contradicted them.

@@ -23,7 +23,10 @@ from phm_bt.tree.xml.loader import load_tree
 
 @dataclass(frozen=True, eq=False)
 class Bundle:
-    """Paths are absolute, and are mirrored under a folder so that relative references hold."""
+    """A run's model, site and tree, with the contents of every file that they need.
+
+    Paths are absolute, and are mirrored under a folder so that relative references hold.
+    """
 
     model: Path
     site: Path
@@ -60,7 +63,7 @@ class Bundle:
 
     @functools.cached_property
     def digest(self) -> str:
-        """Of the contents alone, so that a run resumes after its folder has moved."""
+        """A hash of the contents alone, so that a run resumes after its folder has moved."""
         contents = [*self.files.values(), *self.tree_files.values(), b"%r" % self.price_scale]
         return hashlib.sha256(b"\0".join(contents)).hexdigest()
 

@@ -14,7 +14,7 @@ from phm_bt.campaign.workers import Lifetime
 
 HOURS_A_YEAR = 8760.0
 PER_DELIVERIES, PER_YEAR = "per_1000_deliveries", "per_robot_year"
-BREAKDOWNS, THROUGHPUT = f"breakdowns_{PER_DELIVERIES}", "deliveries_per_hour"
+THROUGHPUT = "deliveries_per_hour"
 #: Fewer robots than this say too little about how robots differ.
 LEAST_ROBOTS = 4
 MOST_ROBOTS = 100_000
@@ -30,7 +30,10 @@ _RATES = {
 
 
 def summarise(lifetimes: Sequence[Lifetime]) -> dict[str, Any]:
-    """Robots are the independent samples, so an interval is Student's over them."""
+    """Totals and rates of these lifetimes.
+
+    Robots are the independent samples, so an interval is Student's over them.
+    """
     totals = {
         name: sum(each[name] for each in lifetimes)
         for name, value in lifetimes[0].items()

@@ -59,7 +59,10 @@ class SimMember:
 def make_fleet(
     model: RobotModel, site: Site, tree: Path, robots: int, settings: Settings, seed: int
 ) -> list[SimMember]:
-    """Each robot is anywhere from new to its parts' L10 lives, and starts at a station."""
+    """Robots of uneven wear.
+
+    Each robot is anywhere from new to its parts' L10 lives, and starts at a station.
+    """
     rng, advisor, members = np.random.default_rng([seed, 5]), Advisor(site, repeats=True), []
     places = [Stop(name, site.place(name)) for name in (BASE, *site.stations)]
     l10_h = {name: float(part.law.life_h(0.1)) for name, part in model.parts.items()}
@@ -89,7 +92,7 @@ def run_fleet(
     seed: int,
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> dict[str, Any]:
-    """Orders arrive at random, `interval_s` apart on average."""
+    """Runs the fleet through its orders, which arrive at random, `interval_s` apart on average."""
     worlds = [member.simulation.world for member in members]
     scenario, queue = worlds[0].scenario, TaskQueue()
     arrivals_s = np.random.default_rng([seed, 6]).exponential(interval_s, orders).cumsum()

@@ -48,7 +48,7 @@ class Settings:
     knows_retirement: bool = False  # the tree is told when its life will end
 
     def times(self) -> Times:
-        """For a fleet: repairs come as much too often as wear is too fast, so they are shorter."""
+        """The crew's times in a fleet, cut by as much as wear is accelerated."""
         s_per_h = 3600.0 / self.wear_acceleration
         return Times(5.0, self.service_h * s_per_h, self.repair_h * s_per_h)
 
@@ -151,7 +151,7 @@ def _simulation(job: LifetimeJob) -> Simulation:
 
 
 def _with_prices_times(model: RobotModel, scale: float) -> RobotModel:
-    """Only a part that has a price of its own changes."""
+    """The model with its parts' own service prices scaled."""
     priced = {
         name: dataclasses.replace(part, service_cost_h=part.service_cost_h * scale)
         for name, part in model.parts.items()
@@ -161,7 +161,7 @@ def _with_prices_times(model: RobotModel, scale: float) -> RobotModel:
 
 
 def _at_any_phase(zones: tuple[TrueZone, ...], seed: int) -> tuple[TrueZone, ...]:
-    """Each robot starts at its own point in the plant's week."""
+    """The zones, shifted so that each robot starts at its own point in the plant's week."""
     share = float(np.random.default_rng([seed, 9]).random())
     return tuple(
         dataclasses.replace(zone, from_s=zone.from_s - share * zone.every_s)

@@ -25,7 +25,7 @@ _HEAVY_SHARES = (0.6, 0.75, 0.9)
 def draw_orders(
     model: RobotModel, site: Site, count: int, seed: int, duty: Duty = "even"
 ) -> list[Task]:
-    """Each goes between two stations, all pairs being as likely.
+    """Random orders, each between two stations, all pairs being as likely.
 
     Under mixed duty an order is light or heavy, and each seed has its own share of heavy ones.
     """

@@ -56,7 +56,10 @@ def policy_plot(result: Row) -> Figure:
 
 
 def _draw_frontiers(panel: SubFigure, frontiers: Row) -> None:
-    """Failures are per delivery here, so that a slow policy does not look the safer for it."""
+    """Draws each policy's frontier.
+
+    Failures are per delivery here, so that a slow policy does not look the safer for it.
+    """
     key = f"expected_failures_{PER_DELIVERIES}"
     unit = frontiers["policies"]["shortest_path"][0][key]
     for axes, across in zip(panel.subplots(1, 2, sharey=True), (_PARTS, THROUGHPUT), strict=True):

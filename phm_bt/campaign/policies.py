@@ -18,7 +18,6 @@ from phm_bt.campaign.price_matching import MARGIN, matching_scale
 from phm_bt.campaign.workers import Lifetime, Workers
 
 RIVALS = ("shortest_path", "fixed_interval", "report", "keep_out", "alarm")
-POLICIES = (*RIVALS, "phm")
 #: On a frontier, the tree with the prices in its file, where the campaign has scaled them.
 AS_WRITTEN = "phm_as_written"
 
@@ -44,10 +43,11 @@ def run_campaign(
     against: Collection[str] = RIVALS,
     least_throughput: float | None = None,
 ) -> dict[str, Any]:
-    """`shortest_path` is the yardstick, so it runs whatever `against` names.
+    """Runs every policy on the same seeds.
 
-    With `least_throughput`, the tree's prices are raised until it is about as slow as `keep_out`,
-    but keeps that share of the throughput of `shortest_path`.
+    `shortest_path` is the yardstick, so it runs whatever `against` names. With `least_throughput`,
+    the tree's prices are raised until it is about as slow as `keep_out`, but keeps that share of
+    the throughput of `shortest_path`.
     """
     rivals = [name for name in RIVALS if name in against or name == "shortest_path"]
     campaign = _Campaign(bundle, settings, seeds, workers, rivals)
@@ -125,7 +125,7 @@ class _Campaign:
         self.tree = variants.with_prices_times(self._written, scale)
 
     def compare(self) -> Lives:
-        """Each rival that services may use as many parts as `phm` did."""
+        """The lives under every policy. A servicing rival may use as many parts as `phm` did."""
         self.jobs["phm"] = self._ours(self.tree, self._seeds)
         lives = self._live(self.jobs)
         self._tune()
@@ -135,7 +135,7 @@ class _Campaign:
         return self._live(self.jobs)
 
     def frontiers(self, lives: Lives) -> dict[str, Any]:
-        """Each knob at a lower and a higher setting too, on the first third of the robots."""
+        """Results with each knob at a lower and a higher setting, on a third of the robots."""
         seeds = self._seeds[: math.ceil(len(self._seeds) / 3)]
         parts = _parts_a_life(lives["phm"], self._settings)
         knobs: dict[str, tuple[str, dict[float, list[LifetimeJob]]]] = {}
@@ -182,7 +182,7 @@ class _Campaign:
             self.tunings[name] = best_tunings(model, orders, rehearsals, has_alarm=name == "alarm")
 
     def _rival_using(self, name: str, parts: float) -> list[LifetimeJob]:
-        """On these seeds its rules may need other numbers of parts than they did in tuning.
+        """A rival's jobs that use `parts`, which its tuned rules may miss on these seeds.
 
         So its allowance is corrected, which changes the rules of a few robots and runs only those.
         """
@@ -214,13 +214,13 @@ def _for_each(job: LifetimeJob, seeds: range) -> list[LifetimeJob]:
 
 
 def _rules_used(jobs: Sequence[LifetimeJob]) -> list[dict[str, Any]]:
-    """Each with the number of robots that followed it."""
+    """The service rules, each with the number of robots that followed it."""
     robots = Counter(rule for job in jobs for rule in job.rules)
     return [{**rule._asdict(), "robots": count} for rule, count in sorted(robots.items())]
 
 
 def _parts_a_life(lifetimes: Sequence[Lifetime], settings: Settings) -> float:
-    """For a life in which every order is delivered."""
+    """The parts used in a life in which every order is delivered."""
     deliveries = sum(each["deliveries"] for each in lifetimes)
     parts = sum(each["parts"] for each in lifetimes)
     return float(parts * settings.orders / max(deliveries, 0.5 * len(lifetimes) * settings.orders))

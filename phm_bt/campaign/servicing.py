@@ -17,7 +17,10 @@ class Rule(NamedTuple):
 
 
 class Planner:
-    """`plan` names parts to replace before the order with that number, whatever their age."""
+    """A rival's service planner.
+
+    `plan` names parts to replace before the order with that number, whatever their age.
+    """
 
     def __init__(
         self,
@@ -41,7 +44,10 @@ class Planner:
                 self.wanted[rule.part] = None
 
     def listen(self) -> None:
-        """The alarm is as good as one can be: it sees the signal free of noise and of the work."""
+        """Checks the alarms.
+
+        The alarm is as good as one can be: it sees the signal free of noise and of the work.
+        """
         wear = self._vehicle.wear
         for index, rule in self._alarms:
             if wear.copies[index].signal.progress(wear.level(index)) >= rule.alarm_share:

@@ -15,8 +15,6 @@ from phm_bt.campaign.variants import with_values
 from phm_bt.campaign.workers import Workers
 from phm_bt.errors import InputError
 
-__all__ = ["MAX_CANDIDATES", "run_sweep", "with_values"]
-
 MAX_CANDIDATES = 200
 
 # Trying ever more candidates on fresh seeds would in the end confirm one by luck.

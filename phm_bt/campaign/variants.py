@@ -71,7 +71,10 @@ def prices(bundle: Bundle) -> Prices | None:
 
 
 def with_prices_times(bundle: Bundle, scale: float) -> Bundle:
-    """Parts fall due as before, since that goes by the ratio. Time counts for less in a plan."""
+    """The bundle with both prices scaled.
+
+    Parts fall due as before, since that goes by the ratio. Time counts for less in a plan.
+    """
     written = prices(bundle)
     if written is None:
         raise InputError("has no SetPrices with numbers, so it has no prices to scale", bundle.tree)
@@ -80,7 +83,10 @@ def with_prices_times(bundle: Bundle, scale: float) -> Bundle:
 
 
 def with_values(bundle: Bundle, values: Mapping[str, float]) -> Bundle:
-    """A name is PORT or NODE.PORT. A `resume_` level moves with its `min_` level."""
+    """The bundle with these values in its tree.
+
+    A name is PORT or NODE.PORT. A `resume_` level moves with its `min_` level.
+    """
     with _unpacked(bundle) as folder:
         try:
             for name, value in values.items():

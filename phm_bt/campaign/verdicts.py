@@ -12,7 +12,10 @@ Row = Mapping[str, Any]
 
 
 def interval(row: Row, key: str, spec: str = ".1f") -> str:
-    """One robot gives no interval, and no work done gives no rate."""
+    """A figure with its 95% interval, as text.
+
+    One robot gives no interval, and no work done gives no rate.
+    """
     low, high = row[f"{key}_95"]
     if not math.isfinite(row[key]):
         return "unknown"

@@ -38,8 +38,9 @@ _PACKAGES = (
 
 
 class Workers:
-    """`journal` is a JSON Lines file. What it holds already, from this same code, is not run again.
+    """Processes that run lifetimes.
 
+    `journal` is a JSON Lines file. What it holds already, from this same code, is not run again.
     `progress` gets the lifetimes done and asked for. `patience_s` is the longest wait for the next.
     """
 
@@ -78,7 +79,7 @@ class Workers:
         return [self._known[key] for key in keys]
 
     def run_each(self, batches: Sequence[Sequence[LifetimeJob]]) -> list[list[Lifetime]]:
-        """All at once, so that no worker waits for the end of a batch."""
+        """Runs several lists of jobs at once, so that no worker waits for the end of a batch."""
         results = iter(self.run([job for batch in batches for job in batch]))
         return [[next(results) for _ in batch] for batch in batches]
 

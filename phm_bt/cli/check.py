@@ -91,7 +91,7 @@ def _checked(name: str, kind: str = "") -> _File:
 
 
 def _groups(files: list[_File]) -> list[tuple[_File, _File | None, _File | None]]:
-    """Each scenario with itself, and a lone model with each site and each tree.
+    """The files to check together: each scenario's, and a lone model with each site and tree.
 
     Several models are a folder of files, and nothing says which belong together.
     """

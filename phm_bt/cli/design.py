@@ -10,7 +10,8 @@ import click
 
 from phm_bt.cli.options import NOT_NEGATIVE, POSITIVE, Number, echo_json, json_option
 from phm_bt.reliability import design
-from phm_bt.reliability.life import Weibull, life_from_spec
+from phm_bt.reliability.laws import Weibull
+from phm_bt.reliability.life import life_from_spec
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 _Range = Number | click.IntRange

@@ -24,7 +24,8 @@ from phm_bt.reliability.fitting.prior import PRIOR_FAILURES, update_law
 from phm_bt.reliability.fitting.records import Records, read_records
 from phm_bt.reliability.fitting.stresses import STRESS_LAWS, THERMAL_LAWS, Stress
 from phm_bt.reliability.fitting.tables.reader import Layout
-from phm_bt.reliability.life import LifeLaw, life_to_spec
+from phm_bt.reliability.laws import LifeLaw
+from phm_bt.reliability.life import life_to_spec
 from phm_bt.reliability.spec import SpecError
 
 _IMAGE_FORMATS = ("png", "svg", "pdf")

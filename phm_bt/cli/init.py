@@ -165,7 +165,7 @@ def _body(folder: Path, given: dict[str, Any], nav2: Nav2Params | None, notes: l
 
 
 def _hour_cost(given: float | None, parts: list[ListedPart]) -> Fact | None:
-    """The guess holds in any currency."""
+    """The cost of an hour of work, as given or guessed. The guess holds in any currency."""
     if given is not None:
         return Fact(given, "as given")
     total = sum(part.quantity * part.purchasing.get("unit_cost", 0.0) for part in parts)

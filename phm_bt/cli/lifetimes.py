@@ -72,13 +72,16 @@ def plant_options(model: str) -> Decorator:
 
 
 def tree_option(default: str | None) -> Decorator:
-    """With no default, `tree_for` picks one."""
+    """The option --tree. With no default, `tree_for` picks one."""
     usual = default or "atv for the ATV, or else the tree.xml beside the model, or else general"
     return click.option("--tree", default=default, help=f"The tree under test.  [default: {usual}]")
 
 
 def tree_for(options: Mapping[str, Any]) -> str:
-    """The limits of the tree `atv` suit that vehicle alone."""
+    """The tree that was given, or else one that suits the model.
+
+    The limits of the tree `atv` suit that vehicle alone.
+    """
     if options["tree"] is not None:
         return str(options["tree"])
     model = Path(options["model"])
@@ -126,7 +129,10 @@ def progress_bar(what: str) -> Iterator[Callable[[int, int], None]]:
 
 @contextlib.contextmanager
 def prepared(options: Mapping[str, Any]) -> Iterator[tuple[Bundle, Settings, range, Workers]]:
-    """Bad input is refused here, before any worker starts."""
+    """The files, settings, seeds and workers of a run.
+
+    Bad input is refused here, before any worker starts.
+    """
     model, site = load_model(options["model"]), load_site(options["site"])
     draw_orders(model, site, 0, 0)
     advisor = Advisor(site)
@@ -151,7 +157,10 @@ def prepared(options: Mapping[str, Any]) -> Iterator[tuple[Bundle, Settings, ran
 
 
 def rates_table(first: str, rows: Mapping[str, Mapping[str, Any]]) -> list[list[str]]:
-    """Cells have line breaks, and only the failures have intervals, so that it fits a terminal."""
+    """The table of each policy's rates.
+
+    Cells have line breaks, and only the failures have intervals, so that it fits a terminal.
+    """
     body = [[name, *_cells(row)] for name, row in rows.items()]
     return [[first, *_HEADINGS], *body]
 
@@ -166,7 +175,10 @@ def _cells(row: Mapping[str, Any]) -> list[str]:
 
 
 def simulation_note(result: Mapping[str, Any], row: Mapping[str, Any] | None = None) -> str:
-    """`row` is that of any one policy, and gives the length of a life."""
+    """The sentence that says that the results are simulated.
+
+    `row` is that of any one policy, and gives the length of a life.
+    """
     if row is None:
         return f"This is simulation, with wear accelerated {result['wear_acceleration']:,g} times."
     life_h = row["totals"]["plant_hours"] / result["robots"]

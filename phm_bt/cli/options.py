@@ -62,7 +62,7 @@ def echo_json(result: Mapping[str, object]) -> None:
 
 
 def echo_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    """The first column is a name, and the others are figures."""
+    """Prints a table. The first column is a name, and the others are figures."""
     from rich.console import Console
     from rich.table import Table
 

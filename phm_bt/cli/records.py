@@ -112,7 +112,7 @@ def _read(stores: Sequence[Path], model: RobotModel) -> tuple[list[Life], list[s
 
 
 def _pools(model: RobotModel, pools: Sequence[str]) -> dict[str, set[str]]:
-    """The copies of a part with a quantity are pooled too."""
+    """The parts of each pool, by its name. The copies of a part with a quantity are pooled too."""
     names, chosen = model.system.names, {}
     for pool in pools:
         name, equals, parts = pool.partition("=")

@@ -137,5 +137,8 @@ def _show_figures(figures: dict[str, Any], rul_level: float) -> None:
 
 
 def _life_left(part: PartHealth) -> str:
-    """That of a part with a constant rate would never fall, and so would only mislead."""
+    """A part's remaining life as text.
+
+    That of a part with a constant rate would never fall, and so would only mislead.
+    """
     return "constant rate" if part.constant_rate else hours_between(part.rul_p05_h, part.rul_p95_h)

@@ -73,7 +73,10 @@ def line_chart(
     marks: Sequence[tuple[float, str, str]] = (),
     size: tuple[int, int] = (560, 230),
 ) -> Markup:
-    """A value of None leaves a gap. Each mark is an x, a short label and a CSS class."""
+    """A chart of one series, with its limit, its band and its marks.
+
+    A value of None leaves a gap. Each mark is an x, a short label and a CSS class.
+    """
     xs, ys, limits = np.array(x, float), _usable(y, y_axis), _usable(limit, y_axis)
     if np.isnan(ys).all():
         return tag("p", f"{y_axis.label}: nothing to plot.", class_="empty")
@@ -119,12 +122,12 @@ def signal_chart(view: Mapping[str, Any], size: tuple[int, int]) -> Markup:
 
 
 def fitting_size(room_px: int) -> tuple[int, int]:
-    """On a narrow screen a chart is drawn narrow, since scaling would shrink its text."""
+    """A chart's size. On a narrow screen it is drawn narrow, as scaling would shrink its text."""
     return min(max(room_px, 340), 560), 230
 
 
 def short_odds(risk: float) -> str:
-    """A power of ten, short enough for a tick."""
+    """A risk that is a power of ten, as odds short enough for a tick."""
     if risk >= 1.0:
         return "certain" if risk == 1.0 else ""
     for size, name in ((1e9, " billion"), (1e6, " million"), (1.0, "")):
@@ -185,7 +188,10 @@ def _bands(xs: Floats, lows: Floats, highs: Floats) -> list[Markup]:
 
 
 def _lines(xs: Floats, ys: Floats, kind: str) -> list[Markup]:
-    """Of the points in one column of pixels, only the ends and the extremes are drawn."""
+    """A series as a path.
+
+    Of the points in one column of pixels, only the ends and the extremes are drawn.
+    """
     lines = []
     for run in _runs(ys):
         kept: list[int] = []

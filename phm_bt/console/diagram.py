@@ -23,7 +23,7 @@ class Card(NamedTuple):
 
 
 class _Shape(NamedTuple):
-    """Wires meet it at `entry` on its left edge and `exit` on its right."""
+    """A drawn block. Wires meet it at `entry` on its left edge and `exit` on its right."""
 
     drawing: Markup
     width: float
@@ -51,7 +51,10 @@ def relation(block: Block) -> str:
 def draw_diagram(
     block: Block, modules: Mapping[str, Block], card: Callable[[Block], Card], width_px: int
 ) -> Markup:
-    """Modules inside `block` stay closed, as links. A long series wraps at `width_px`."""
+    """A block diagram as SVG.
+
+    Modules inside `block` stay closed, as links. A long series wraps at `width_px`.
+    """
     names = {id(each): name for name, each in modules.items()}
 
     def lay_out(inner: Block, room: float) -> _Shape:
@@ -156,7 +159,7 @@ def _parallel(shapes: list[_Shape]) -> _Shape:
 
 
 def _network(network: blocks.Network, shapes: list[_Shape]) -> _Shape:
-    """In columns, by the fewest steps from the entry."""
+    """A network block, in columns by the fewest steps from the entry."""
     depth: dict[Block, int] = {blocks.IN: -1}
     for node in blocks.walk(network.edges, blocks.IN)[1:]:
         depth[node] = 1 + min(depth[a] for a, b in network.edges if b == node and a in depth)

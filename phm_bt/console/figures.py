@@ -32,7 +32,10 @@ class Figures:
 
 
 class Outlook:
-    """`report` gives remaining life at the default level, and names the same parts as `model`."""
+    """The figures of a model's blocks and parts, worked out from a health report.
+
+    `report` gives remaining life at the default level, and names the same parts as `model`.
+    """
 
     def __init__(self, model: RobotModel, report: HealthReport) -> None:
         self.model, self._report = model, report

@@ -17,7 +17,7 @@ _URGENCY = ("broken_down", "waiting_for_crew", "health_unknown", "not_reporting"
 
 
 class Fleet:
-    """`links` gives the robots found so far, by name."""
+    """The robots that one console shows. `links` gives the robots found so far, by name."""
 
     def __init__(self, links: Callable[[], Mapping[str, Link]], has_page: bool = True) -> None:
         self.links, self.has_page = links, has_page
@@ -26,7 +26,7 @@ class Fleet:
 
     @classmethod
     def of(cls, desk: Desk) -> Fleet:
-        """One robot, with no page for the fleet."""
+        """A fleet of one robot, which has no fleet page."""
         fleet = cls(lambda: {desk.link.name: desk.link}, has_page=False)
         fleet._desks[desk.link.name] = desk
         return fleet
@@ -67,7 +67,7 @@ class Fleet:
 
 
 def _summary(statuses: Mapping[str, Status]) -> Status:
-    """The most urgent robot comes first in `statuses`."""
+    """One status for the whole fleet. The most urgent robot comes first in `statuses`."""
     if not statuses:
         advice = "Check that they are on, and that ROS_DOMAIN_ID is theirs."
         return Status("health_unknown", "No robot found", "No reliability_server is heard.", advice)

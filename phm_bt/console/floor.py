@@ -68,7 +68,10 @@ def rejected_paths(decisions: Iterable[Decision]) -> list[Path]:
 
 
 class _View:
-    """From metres to pixels. On a map far larger than the work, it shows only the work."""
+    """The part of the floor that is shown, and the scale from metres to pixels.
+
+    On a map far larger than the work, it shows only the work.
+    """
 
     def __init__(self, site: Site, places: Polyline) -> None:
         shown = np.vstack([places, site.zones.corners]) if site.map is None else places
@@ -185,7 +188,7 @@ def _stations(site: Site, view: _View) -> list[Markup]:
 
 
 def _markers(markers: Sequence[Marker], view: _View) -> list[Markup]:
-    """Each stands above its place, or in the nearest free spot."""
+    """The markers' shapes. Each stands above its place, or in the nearest free spot."""
     spots = sorted(
         ((column, -row) for row in range(1, 4) for column in range(-3, 4)),
         key=lambda spot: math.hypot(*spot),

@@ -38,7 +38,7 @@ _FINAL = (kinds.UNDO, kinds.RENAME, kinds.LOSS)
 def maintenance(
     now: RobotSnapshot, signals: Mapping[str, Record], events: Sequence[Event] | str, width_px: int
 ) -> Markup:
-    """`events` is the history, or why there is none."""
+    """The maintenance page. `events` is the history, or why there is none."""
     report, due = now.typical, now.due
     health = {part.name: part for part in report.parts} if report else {}
     parts = [part for part in due.parts if part.name in health] if due else []
@@ -68,7 +68,7 @@ def maintenance(
 
 
 def next_service(due: DueReport | None) -> tuple[str, str]:
-    """When it is, and for which parts."""
+    """When the next service is, and for which parts."""
     if due is None:
         return "unknown", ""
     if not due.visits:
@@ -97,5 +97,5 @@ def history_csv(events: Sequence[Event]) -> str:
 
 
 def _entries(events: Sequence[Event]) -> list[list[Event]]:
-    """The latest first, each with its parts together."""
+    """The history's rows, the latest first, each with its parts together."""
     return [list(own) for _, own in itertools.groupby(events, lambda event: event.number)][::-1]

@@ -28,7 +28,10 @@ _ACTIONS = {
 
 
 def tag(name: str, /, *children: str, **attributes: object) -> Markup:
-    """`class_` gives class, and `text_anchor` text-anchor. An attribute of None is left out."""
+    """An escaped HTML or SVG element.
+
+    `class_` gives class, and `text_anchor` text-anchor. An attribute of None is left out.
+    """
     written = "".join(
         f' {key.rstrip("_").replace("_", "-")}="{_attribute(value)}"'
         for key, value in attributes.items()
@@ -47,7 +50,7 @@ def points(pairs: Iterable[Iterable[float]]) -> str:
 
 
 def shorten(text: str, length: int) -> str:
-    """Keeps both ends, since names often differ only in their last word."""
+    """The text with its middle cut out, since names often differ only in their last word."""
     half = (length - 1) // 2
     return text if len(text) <= length else f"{text[:half]}…{text[-half:]}"
 
@@ -86,7 +89,10 @@ def _templates() -> jinja2.Environment:
 
 
 def wear(age_h: float) -> str:
-    """Beside ages of thousands of hours, the digits of a few seconds would only distract."""
+    """Hours of wear as text.
+
+    Beside ages of thousands of hours, the digits of a few seconds would only distract.
+    """
     return "under 0.1 h" if 0.0 < age_h < 0.1 else wording.hours(age_h)
 
 
@@ -95,7 +101,7 @@ def date(unix_time_s: float) -> str:
 
 
 def figure(value: float | None) -> str:
-    """Three significant digits, with no exponent for everyday sizes."""
+    """A number to three significant digits, with no exponent for everyday sizes."""
     if value is None or value != value:
         return "unknown"
     return f"{value:,.0f}" if 1e3 <= abs(value) + 0.5 < 1e9 else f"{value:.3g}"

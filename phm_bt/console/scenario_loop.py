@@ -43,7 +43,7 @@ def adapted(
 
 
 def fitted(scenario: Scenario) -> Scenario:
-    """Without the ages, events and hidden zones that name what its model lacks."""
+    """The scenario without the ages, events and hidden zones that name what its model lacks."""
     model = scenario.model
 
     def fits(event: Event) -> bool:
@@ -63,7 +63,10 @@ def fitted(scenario: Scenario) -> Scenario:
 
 
 def moved(scenario: Scenario, site: Site) -> Scenario:
-    """It keeps the orders whose stations the site has. With none, the loads go round them."""
+    """The scenario on another site.
+
+    It keeps the orders whose stations the site has. With none, the loads go round them.
+    """
     places = {BASE: site.place(BASE), **site.stations}
     stops = {name: Stop(name, place) for name, place in places.items()}
     orders = [
@@ -86,7 +89,10 @@ def moved(scenario: Scenario, site: Site) -> Scenario:
 
 
 def left_to_the_operator(scenario: Scenario) -> Scenario:
-    """Its crew takes each request and never comes. With no crew on duty, a robot would work on."""
+    """The scenario for the console.
+
+    Its crew takes each request and never comes. With no crew on duty, a robot would work on.
+    """
     times = replace(scenario.times, maintenance_s=math.inf, repair_s=math.inf)
     return replace(scenario, times=times, crew_attends=True)
 

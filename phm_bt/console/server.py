@@ -46,7 +46,10 @@ def is_loopback(host: str) -> bool:
 
 
 def application(desk: Desk | Fleet, token: str = "") -> web.Application:
-    """With no token it answers only to loopback names, so a rebound DNS name gets nothing."""
+    """The console's web application.
+
+    With no token it answers only to loopback names, so a rebound DNS name gets nothing.
+    """
     fleet = Fleet.of(desk) if isinstance(desk, Desk) else desk
 
     @web.middleware
@@ -78,7 +81,7 @@ def application(desk: Desk | Fleet, token: str = "") -> web.Application:
 
 
 async def serve(app: web.Application, host: str, port: int, ready: Callable[[int], None]) -> None:
-    """Until SIGINT or SIGTERM. `ready` is told the port."""
+    """Serves until SIGINT or SIGTERM. `ready` is told the port."""
     stopping = asyncio.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         asyncio.get_running_loop().add_signal_handler(number, stopping.set)

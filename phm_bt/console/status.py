@@ -33,7 +33,10 @@ class Status:
 
 
 def status_of(now: RobotSnapshot) -> Status:
-    """The tree's own word, unless the health service knows worse or either has gone quiet."""
+    """The robot's status.
+
+    The tree's own word, unless the health service knows worse or either has gone quiet.
+    """
     report, told = now.report, now.status
     if report is None:
         reason = f"No health report has come {_for(now.report_age_s)}."
@@ -78,7 +81,7 @@ def requests_of(now: RobotSnapshot) -> tuple[CrewRequest, ...] | None:
 
 
 def by_risk(report: HealthReport) -> list[PartHealth]:
-    """The weakest part first. None is weaker than one that has failed."""
+    """The parts, the weakest first. None is weaker than one that has failed."""
     return sorted(report.parts, key=lambda part: (not part.failed, -part.risk_share))
 
 

@@ -74,7 +74,10 @@ class TreeFile:
         }
 
     def save(self, version: str, index: int, text: str) -> Threshold | None:
-        """Gives the resume level that a lowered limit has left where it was."""
+        """Writes a new limit into the tree's file.
+
+        Gives the resume level that a lowered limit has left where it was.
+        """
         with self._saving:
             tree, threshold = self._find(version, index)
             path = Path(threshold.file)
@@ -109,7 +112,10 @@ def _resume_level(tree: _Loaded, limit: Threshold) -> Threshold | None:
 
 
 def _judge(tree: _Loaded, threshold: Threshold) -> Callable[[float, Record], str | None]:
-    """It says how a decision would have differed: empty if not at all, None if it cannot tell."""
+    """A function that replays one decision under another limit.
+
+    It says how a decision would have differed: empty if not at all, None if it cannot tell.
+    """
     key, place = (threshold.node, threshold.port), (Path(threshold.file).name, threshold.line)
     # Only twins need telling apart by their place, which an edit may have moved.
     is_twin = sum((each.node, each.port) == key for each in tree.thresholds) > 1

@@ -91,7 +91,7 @@ def analyse(
     stored: bool,
     width_px: int = 560,
 ) -> Markup:
-    """Of one part, or with none of the whole robot."""
+    """The analysis page of one part or, with none, of the whole robot."""
     part = part if part in model.parts else ""
     size = fitting_size(width_px)
     times_s = [each["unix_time_s" if stored else "time_s"] for each in samples]

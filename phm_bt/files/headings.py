@@ -19,7 +19,7 @@ _MOST_LISTED = 20
 
 @lru_cache(maxsize=8192)
 def words(text: str) -> str:
-    """In lower case, with one space between words: `RunTime_(h)` gives `run time h`."""
+    """A heading in lower case, with one space between words: `RunTime_(h)` gives `run time h`."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text[:_LONGEST])
     return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
@@ -100,7 +100,7 @@ def column_option(name: str, heading: str) -> str:
 
 
 def is_misspelt(heading: str, name: str) -> bool:
-    """`faild` is, and so is a name with more after it. `account` is not a slip for `count`."""
+    """Whether the heading is a slip for the name, or the name with more after it."""
     written, meant = words(heading), words(name)
     if written.startswith(f"{meant} "):
         return True

@@ -58,7 +58,10 @@ def _tidy(column: str, cell: str | float) -> str | float:
 
 
 def _decimal_mark(texts: Sequence[tuple[int, str]], delimiter: str, file: str) -> str:
-    """One number that can be read only one way settles it for the whole file."""
+    """The file's decimal mark.
+
+    One number that can be read only one way settles it for the whole file.
+    """
     doubtful = None
     for line, text in texts:
         fits = [mark for mark, spelling in _SPELLING.items() if spelling.fullmatch(text)]

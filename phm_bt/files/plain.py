@@ -9,7 +9,10 @@ from typing import Any
 
 
 def plain(value: Any) -> Any:
-    """Dataclasses become dicts, arrays lists, and NaN and infinity, which JSON lacks, None."""
+    """The value as JSON can hold it.
+
+    Dataclasses become dicts, arrays lists, and NaN and infinity, which JSON lacks, None.
+    """
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     if isinstance(value, list | tuple):

@@ -31,7 +31,6 @@ class Sheet:
     rows: list[Row]  # those that are not blank
     delimiter: str  # empty for a workbook
     notes: tuple[str, ...]
-    recognised: bool  # False if no row scored, and the header is only the likeliest row
 
 
 def is_figure(cell: Cell) -> bool:
@@ -70,11 +69,11 @@ def read_sheet(path: FilePath, score: Score) -> Sheet:
     if len(rows) > MAX_TABLE_ROWS:
         raise _too_long(file, rows[-1][0])
     header = Header(file, line, _headings(cells))
-    return Sheet(header, rows, delimiter, tuple(notes), start.score > 0)
+    return Sheet(header, rows, delimiter, tuple(notes))
 
 
 def lines_text(lines: Sequence[int]) -> str:
-    """`line 4 is`, or `lines 4, 7 are`."""
+    """The start of a sentence about lines: `line 4 is`, or `lines 4, 7 are`."""
     if len(lines) == 1:
         return f"line {lines[0]} is"
     rest = f" and {len(lines) - 8:,} more" if len(lines) > 8 else ""
@@ -133,7 +132,7 @@ def _csv_rows(text: str, delimiter: str, file: str) -> Iterator[Row]:
 
 
 def _check_quotes(cells: Sequence[str], delimiter: str, file: str, line: int) -> None:
-    """A quote that is never closed would swallow the rows after it, as part of one cell."""
+    """Refuses a quote that is never closed, which would swallow the rows after it."""
     if delimiter != _BLANKS and len(cells) > 1 and cells[-1].endswith("\n"):
         later = cells[-1].splitlines()[1:]
         if later and all(delimiter in row for row in later if row):
@@ -141,7 +140,7 @@ def _check_quotes(cells: Sequence[str], delimiter: str, file: str, line: int) ->
 
 
 def _delimiter(starts: dict[str, _Start]) -> str:
-    """The one that shows the header best, and then splits it into most columns."""
+    """The delimiter that shows the header best, and then splits it into most columns."""
     best = max(_DELIMITERS, key=lambda d: (starts[d].width > 1, starts[d].score, starts[d].width))
     # A title with a comma in it is no reason to split a single column.
     if starts[best].width > 1 and starts[best].score >= min(starts[d].score for d in _DELIMITERS):

@@ -48,11 +48,12 @@ def read_table(
     aliases: Mapping[str, Sequence[str]] | None = None,
     headings: Mapping[str, str] | None = None,
 ) -> Table:
-    """Every value is finite, except that a blank cell is NaN where `may_be_blank` allows one.
+    """Columns of numbers from a CSV file or a workbook.
 
-    A cell that holds one of `blank_words`, such as `n/a`, is blank.
-    The columns that `text` names go to `Table.texts`, as written. `aliases` holds other usual
-    headings of a column, and `headings` those that the user chose with `--column NAME=HEADING`.
+    Every value is finite, except that a blank cell is NaN where `may_be_blank` allows one. A cell
+    that holds one of `blank_words`, such as `n/a`, is blank. The columns that `text` names go to
+    `Table.texts`, as written. `aliases` holds other usual headings of a column, and `headings`
+    those that the user chose with `--column NAME=HEADING`.
     """
     aliases, headings = aliases or {}, headings or {}
     spellings = [
@@ -92,7 +93,7 @@ def read_table(
 
 
 def as_text(cell: Cell) -> str:
-    """A workbook's 7 is `7`, as in a CSV file."""
+    """A cell as text. A workbook's 7 is `7`, as in a CSV file."""
     return cell.strip() if isinstance(cell, str) else f"{cell:.15g}"
 
 

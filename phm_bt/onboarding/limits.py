@@ -19,7 +19,7 @@ from phm_bt.health.state import HealthState
 from phm_bt.maintenance.due import what_is_due
 from phm_bt.maintenance.reports import DueQuery
 from phm_bt.onboarding.life_limits import LIFE_GATES, LifeLimit
-from phm_bt.reliability.life import LifeLaw
+from phm_bt.reliability.laws import LifeLaw
 from phm_bt.routing.advisor import Advisor
 from phm_bt.routing.queries import Leg, PlanRequest, RouteError, ScoreRequest
 from phm_bt.routing.site import BASE

@@ -13,7 +13,7 @@ _LEAST_LIKELY = 18.0
 
 
 class AgedSystem:
-    """Results are conditional on the system working now, and on nothing else that is unknown.
+    """A system at given ages, whose results are conditional only on its working now.
 
     `unseen_h` is how far each part has aged since it was last known to work. A redundant part may
     have failed in that time, so the risk over T is 1 - Rs(t + T) / Rs(t), with Rs counted from

@@ -19,8 +19,9 @@ class TooTangled(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Diagram:
-    """One layer a variable. A layer maps each state to the next if the variable works or fails.
+    """A binary decision diagram, with one layer for each variable.
 
+    A layer maps each state to the next, if the variable works and if it fails.
     States 0 and 1 of every layer are UP and DOWN. The walk starts at the first layer's last state.
     """
 
@@ -31,7 +32,7 @@ class Diagram:
         return tuple(works.tobytes() + fails.tobytes() for works, fails in self.layers)
 
     def risk(self, risks: Floats) -> Floats:
-        """From the variables' risks [variables, cases]. Only sums and products: none cancel."""
+        """The diagram's risk, from its variables' [variables, cases]. No terms cancel."""
         value = _ends(risks.shape[1])
         for (works, fails), risk in zip(reversed(self.layers), risks[::-1], strict=True):
             value = value[works] * (1.0 - risk) + value[fails] * risk
@@ -70,7 +71,7 @@ def _ends(cases: int) -> Floats:
 
 
 def k_of_n(k: int, n: int) -> Diagram:
-    """A state is the number of failures so far."""
+    """The diagram of k out of n. A state is the number of failures so far."""
 
     def undecided(seen: int) -> Indices:
         return np.arange(max(0, seen - k + 1), min(seen, n - k) + 1)
@@ -87,7 +88,10 @@ def k_of_n(k: int, n: int) -> Diagram:
 
 
 class Builder:
-    """Combines "has failed" functions. A later variable is nearer the root, so folds are cheap."""
+    """Builds a diagram by combining "has failed" functions.
+
+    A later variable is nearer the root, so folds are cheap.
+    """
 
     def __init__(self, budget: int) -> None:
         self._budget = budget
@@ -155,7 +159,7 @@ class Builder:
         return b if a <= DOWN or a == b else self._done.get((absorbing, a, b))
 
     def _apply(self, absorbing: int, first: int, second: int) -> int:
-        """`or` if DOWN absorbs, `and` if UP does. Diagrams are too deep for Python's stack."""
+        """`or` of two functions if DOWN absorbs, else `and`. They are too deep for recursion."""
         stack = [(first, second)]
         while (result := self._known(absorbing, first, second)) is None:
             a, b = stack[-1]

@@ -32,7 +32,7 @@ class Parallel:
 
 @dataclass(frozen=True)
 class KOfN:
-    """Works while at least `k` children do."""
+    """A block that works while at least `k` children do."""
 
     k: int
     children: tuple[Block, ...]
@@ -44,7 +44,10 @@ class KOfN:
 
 @dataclass(frozen=True)
 class Standby:
-    """The first `active` units run. The others wait cold, and are switched in in their order."""
+    """A block with cold spares.
+
+    The first `active` units run. The others wait cold, and are switched in in their order.
+    """
 
     units: tuple[Block, ...]
     switch_reliability: float = 1.0
@@ -59,7 +62,10 @@ class Standby:
 
 @dataclass(frozen=True)
 class SharedLoad:
-    """Works while `k` units do. A unit whose load doubles ages `survivor_factor` times as fast."""
+    """A block whose units share a load.
+
+    Works while `k` units do. A unit whose load doubles ages `survivor_factor` times as fast.
+    """
 
     units: tuple[Block, ...]
     survivor_factor: float
@@ -77,7 +83,7 @@ class SharedLoad:
 
 @dataclass(frozen=True)
 class Network:
-    """Works while a directed path of working blocks leads from "in" to "out"."""
+    """A block that works while a directed path of working blocks leads from "in" to "out"."""
 
     edges: tuple[tuple[Block, Block], ...]
 
@@ -145,7 +151,10 @@ def part_names(block: Block) -> tuple[str, ...]:
 
 
 def block_from_spec(spec: Any, resolve: Callable[[str], Block] = str) -> Block:
-    """`resolve` turns a name into a part's name, or into the block that the name stands for."""
+    """The block that a model file's mapping describes.
+
+    `resolve` turns a name into a part's name, or into the block that the name stands for.
+    """
     if isinstance(spec, str):
         return resolve(spec)
     if not isinstance(spec, Mapping) or len(spec) != 1:

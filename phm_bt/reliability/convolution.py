@@ -24,7 +24,10 @@ _GONE = 800.0  # the hazard of a unit that is sure to have failed: finite, so it
 
 @cache
 def _shares(points: int) -> Floats:
-    """Symmetric, so that the reversed array is what is left of the mission."""
+    """The points of integration, as shares of the mission.
+
+    Symmetric, so that the reversed array is what is left of the mission.
+    """
     return 1.0 / (1.0 + np.exp(-np.pi / 2 * np.sinh(np.linspace(-_REACH, _REACH, points))))
 
 
@@ -56,7 +59,7 @@ def _interpolation(points: int) -> tuple[Indices, Floats]:
 
 
 def standby_risk(units: Sequence[UnitRisk], switch: float) -> Floats:
-    """One unit runs at a time."""
+    """The risk of a standby block in which one unit runs at a time."""
     points = _PAIR_POINTS if len(units) == 2 else _CHAIN_POINTS
     shares = _shares(points)
     rest = units[-1](shares)  # the risk of the spares, if they have this share of the mission to do
@@ -70,7 +73,7 @@ def standby_risk(units: Sequence[UnitRisk], switch: float) -> Floats:
 
 
 def one_spare_risk(running: Sequence[UnitRisk], spare: UnitRisk, switch: float) -> Floats:
-    """Several units run, and the first to fail is replaced."""
+    """The risk of several running units, of which the first to fail is replaced."""
     shares = _shares(_PAIR_POINTS)
     before = [unit(shares) for unit in running]
     unreplaced = 1.0 - switch + switch * spare(shares)[::-1]
@@ -78,7 +81,10 @@ def one_spare_risk(running: Sequence[UnitRisk], spare: UnitRisk, switch: float) 
 
 
 def shared_load_risk(units: Sequence[UnitRisk], together: float, after: float) -> Floats:
-    """Units that age `together` times as fast, and `after` times once one of them has failed."""
+    """The risk of a shared load.
+
+    Units that age `together` times as fast, and `after` times once one of them has failed.
+    """
     shares = _shares(_PAIR_POINTS)
     before = [unit(together * shares) for unit in units]
     by_end = [unit(together * shares + after * shares[::-1]) for unit in units]
@@ -88,7 +94,7 @@ def shared_load_risk(units: Sequence[UnitRisk], together: float, after: float) -
 def _second_failure(
     before: Sequence[Floats], by_end: Sequence[Floats], unreplaced: Floats | float
 ) -> Floats:
-    """Sums over which unit fails first, and when.
+    """The risk of a second failure, summed over which unit fails first, and when.
 
     For each such moment, `before` is a unit's risk so far, and `by_end` its risk by the mission's
     end. `unreplaced` is the chance that the block fails even if all the others last.

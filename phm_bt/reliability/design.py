@@ -90,7 +90,10 @@ def wear_out_limits(
 
 
 def _two_sided_factor(units: int, confidence: float, share: float) -> float:
-    """Exact: averages, over the sample mean's error, the chance that the sample is wide enough."""
+    """The two-sided tolerance factor of a normal sample.
+
+    Exact: averages, over the sample mean's error, the chance that the sample is wide enough.
+    """
     from scipy import optimize, special, stats
 
     nodes, weights = special.roots_sh_legendre(64)
@@ -143,7 +146,7 @@ def series_mtbf_h(mtbfs_h: Sequence[float]) -> float:
 
 
 def mtbf_with_spare_h(unit_mtbf_h: float, active: int, spare_works: float) -> float:
-    """For `active` constant-rate units that are all needed, one cold spare and no repair."""
+    """The MTBF of `active` constant-rate units, all needed, with one cold spare and no repair."""
     _positive(unit_mtbf_h=unit_mtbf_h, active=active)
     if not 0.0 <= spare_works <= 1.0:
         raise SpecError(f"spare_works must be from 0 to 1, not {spare_works}")
@@ -156,7 +159,10 @@ def winding_life(
     phases: Sequence[tuple[float, float]],
     dose_rad: float = 0.0,
 ) -> WindingLife:
-    """The ten-degree rule over phases of (hot-spot temperature in Celsius, share of the time)."""
+    """A winding's life.
+
+    The ten-degree rule over phases of (hot-spot temperature in Celsius, share of the time).
+    """
     _positive(rated_life_h=rated_life_h)
     temperatures_c, shares = np.array(phases, dtype=float).reshape(-1, 2).T
     if not (abs(shares.sum() - 1.0) < 1e-6 and shares.min() >= 0.0):

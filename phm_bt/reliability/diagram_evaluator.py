@@ -29,7 +29,7 @@ class _Step:
         self.starts = np.cumsum(self.sizes) - self.sizes
 
     def hazards(self, inputs: Floats) -> Floats:
-        """Series, here; the subclasses are the other gates."""
+        """The hazards of series gates. The subclasses are the other gates."""
         return np.add.reduceat(inputs, self.starts)
 
     def birnbaum(self, inputs: Floats) -> Floats:

@@ -33,7 +33,10 @@ class Subsystem(Protocol):
 
 
 class DynamicBlock:
-    """Each unit is a system of its own. Arrays here hold this block's parts only: `rows`."""
+    """Evaluates a standby or shared-load block.
+
+    Each unit is a system of its own. Arrays here hold this block's parts only: `rows`.
+    """
 
     def __init__(
         self,
@@ -96,7 +99,10 @@ class DynamicBlock:
         return fatal * pace * sum(u.hazard_per_hour(age[s], rates[s], failed[s]) for u, s in units)
 
     def risk(self, age: Floats, added: Floats, failed: Flags) -> Floats:
-        """`added` is [parts, cases]. Each part's stress is taken as steady through a case."""
+        """The block's risk for each case.
+
+        `added` is [parts, cases]. Each part's stress is taken as steady through a case.
+        """
         working = self._working(failed)
         if len(working) < self._needed:
             return np.ones(added.shape[1])

@@ -46,7 +46,10 @@ class _PowerLaws:
 
 
 class LawArrays:
-    """Arguments are [parts, cases], or broadcast to that. Callers silence NumPy's warnings."""
+    """The life laws of many parts, evaluated together.
+
+    Arguments are [parts, cases], or broadcast to that. Callers silence NumPy's warnings.
+    """
 
     def __init__(self, laws: Sequence[LifeLaw]) -> None:
         kinds: dict[type, list[int]] = {}

@@ -203,7 +203,7 @@ class Gamma(LifeLaw):
 
 @dataclass(frozen=True)
 class Normal(LifeLaw):
-    """Not truncated at zero, so that the mean life is `centre_h`."""
+    """The normal law. It is not truncated at zero, so that the mean life is `centre_h`."""
 
     centre_h: float
     sd_h: float
@@ -266,7 +266,10 @@ class Gumbel(LifeLaw):
 
 @dataclass(frozen=True)
 class Bathtub(LifeLaw):
-    """H = w * early_rate * t^early_shape + (1 - w) * (exp(wear_rate * t^wear_shape) - 1)."""
+    """A law with early failures and wear-out.
+
+    H = w * early_rate * t^early_shape + (1 - w) * (exp(wear_rate * t^wear_shape) - 1).
+    """
 
     early_weight: float
     early_rate: float

@@ -58,10 +58,10 @@ def generators(block: Standby | SharedLoad, working: _State, alike: bool) -> Flo
 def chain_risk(
     block: Standby | SharedLoad, working: _State, hazards: Floats, alike: bool
 ) -> Floats:
-    """From the hazards [working units, cases] that the units would add if they ran throughout.
+    """A block's risk, from the hazards [working units, cases] that its units would add running.
 
-    The matrix exponential is shifted so that no term is negative: a tiny risk keeps its digits,
-    and equal rates, where the textbook formulas give 0/0, are nothing special.
+    The matrix exponential is shifted so that no term is negative: a tiny risk keeps its digits, and
+    equal rates, where the textbook formulas give 0/0, are nothing special.
     """
     hazards = np.fmin(hazards, _MAX_HAZARD)
     if alike:

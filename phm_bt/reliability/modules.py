@@ -47,7 +47,10 @@ class _Tree:
 
 
 class Modules:
-    """Numbers the parts first, then each dynamic block and gate. Each node feeds one gate."""
+    """A diagram split into independent gates.
+
+    Numbers the parts first, then each dynamic block and gate. Each node feeds one gate.
+    """
 
     def __init__(self, names: Sequence[str], structure: Block) -> None:
         self.gates: list[LogicGate] = []
@@ -155,7 +158,7 @@ class Modules:
 
 
 def _cut_off(network: Network, own: dict[Block, int], builder: bdd.Builder) -> int:
-    """When no working path reaches "out". Loops are swept until nothing changes."""
+    """The function "no working path reaches out". Loops are swept until nothing changes."""
     feeds: dict[Block, list[Block]] = {}
     rank = {node: index for index, node in enumerate([IN, *own])}
     for start, end in sorted(network.edges, key=lambda edge: rank[edge[0]]):

@@ -52,7 +52,7 @@ class Arrhenius(_OfInput):
 
 @dataclass(frozen=True)
 class InversePower(_OfInput):
-    """A load's sign is its direction, so only its size counts."""
+    """The inverse power law. A load's sign is its direction, so only its size counts."""
 
     exponent: float
     offset: float = 0.0
@@ -114,7 +114,10 @@ class Radiation(_OfInput):
 
 @dataclass(frozen=True)
 class Eyring(_OfInput):
-    """Life is exp(B/kT + V(C + D/kT)) / T, for a temperature T and a second stress V."""
+    """Eyring's law.
+
+    Life is exp(B/kT + V(C + D/kT)) / T, for a temperature T and a second stress V.
+    """
 
     activation_energy_ev: float
     stress_input: str | None = None
@@ -151,19 +154,12 @@ class CoffinManson(_OfInput):
     def inputs(self) -> tuple[str, ...]:
         return (self.input,) if self.frequency_input is None else (self.input, self.frequency_input)
 
-    def factor_per_cycle(self, values: Values) -> Any:
-        """The ratio of cycles to failure, which leaves out how fast the cycles come."""
-        return self._factor(values, -self.frequency_exponent)
-
     def factor(self, values: Values) -> Any:
-        return self._factor(values, 1.0 - self.frequency_exponent)
-
-    def _factor(self, values: Values, frequency_power: float) -> Any:
         swing = np.power(abs(values[self.input]) / self.reference, self.exponent)
         if self.frequency_input is None:
             return swing
         frequency = abs(values[self.frequency_input]) / self.frequency_reference
-        return swing * np.power(frequency, frequency_power)
+        return swing * np.power(frequency, 1.0 - self.frequency_exponent)
 
 
 @dataclass(frozen=True)
@@ -174,7 +170,7 @@ class DutyPhase:
 
 @dataclass(frozen=True)
 class DutyCycle(StressLaw):
-    """Sums the damage of its phases. Time that is in no phase does no damage."""
+    """A cycle of phases, whose damage is summed. Time that is in no phase does no damage."""
 
     phases: tuple[DutyPhase, ...]
     stress: tuple[StressLaw, ...] = ()

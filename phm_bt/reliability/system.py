@@ -29,7 +29,9 @@ class Importance(NamedTuple):
 
 
 class System:
-    """Immutable, so any thread may use it. Arrays are in the order of `names`.
+    """A block diagram with its parts' life laws.
+
+    Immutable, so any thread may use it. Arrays are in the order of `names`.
 
     `added_h` is [parts], or [parts, cases] for many cases at once. It and `rates` (effective hours
     an hour) say how each part would age if it ran at its normal load. Results are conditional on
@@ -127,7 +129,10 @@ class System:
         return bool(down.any() and self.risk(nothing, nothing, down) >= 1.0)
 
     def wear_factors(self, failed: ArrayLike) -> Floats:
-        """0 for a cold spare or a failed part, over 1 for a survivor that carries more, else 1."""
+        """How fast each part ages in its present role.
+
+        0 for a cold spare or a failed part, over 1 for a survivor that carries more, else 1.
+        """
         down = np.asarray(failed, dtype=bool)
         factors = np.where(down, 0.0, 1.0)
         for _, block in self._dynamic:
@@ -143,7 +148,10 @@ class System:
         return risks if batched else risks[:, 0]
 
     def shares(self, age_h: ArrayLike, added_h: ArrayLike, failed: ArrayLike) -> Floats:
-        """Criticality, scaled to sum to 1. A failed part has a share only if it stops things."""
+        """Each part's share of the risk.
+
+        Criticality, scaled to sum to 1. A failed part has a share only if it stops things.
+        """
         age, added, down, batched = _arrays(age_h, added_h, failed)
         if not added.size:
             return added
@@ -151,7 +159,7 @@ class System:
         return shares if batched else shares[:, 0]
 
     def risk_and_shares(self, age: Floats, added: Floats, down: Flags) -> tuple[Floats, Floats]:
-        """Both from one pass through the diagram. `added` is [parts, cases]."""
+        """`risk` and `shares`, from one pass through the diagram. `added` is [parts, cases]."""
         with np.errstate(all="ignore"):
             if self.is_series:
                 hazards = self._part_hazards(age, added, down)
@@ -174,7 +182,7 @@ class System:
             return 0.0 - np.expm1(-hazard), weights / np.where(total > 0.0, total, 1.0)
 
     def importance(self, age_h: ArrayLike, added_h: ArrayLike, failed: ArrayLike) -> Importance:
-        """For one case. A perfect part is one that works and does not age."""
+        """Each part's importance, for one case. A perfect part works and does not age."""
         age, added, down, _ = _arrays(age_h, added_h, failed)
         with np.errstate(all="ignore"):
             nodes = self._nodes(age, added, down)
@@ -208,7 +216,7 @@ class System:
         return result if batched else result[:, 0]
 
     def hazard_per_hour(self, age_h: ArrayLike, rates: ArrayLike, failed: ArrayLike) -> float:
-        """At this instant, so a redundant group adds nothing while it has a part to spare."""
+        """The system's hazard now. A redundant group adds nothing while it has a part to spare."""
         age, pace, down, _ = _arrays(age_h, rates, failed)
         with np.errstate(all="ignore"):
             own = np.where(pace == 0.0, 0.0, pace * self._law_arrays.hazard_per_hour(age[:, None]))
@@ -236,7 +244,7 @@ class System:
     def part_remaining_h(
         self, age_h: ArrayLike, rates: ArrayLike, failed: ArrayLike, levels: ArrayLike
     ) -> Floats:
-        """The same for each part in its present role, as [levels, parts]."""
+        """`remaining_h` for each part in its present role, as [levels, parts]."""
         age, pace, down, _ = _arrays(age_h, rates, failed)
         with np.errstate(all="ignore"):
             hours = self._law_arrays.hours_until(
@@ -267,7 +275,7 @@ class System:
         return collapse(self.structure)
 
     def minimal_cut_sets(self) -> list[frozenset[str]]:
-        """Smallest first. A standby block's switch is not a part, and is in none of them."""
+        """The least sets of parts that stop the system, smallest first. A switch is in none."""
         return minimal_cut_sets(self.names, self.structure)
 
     def _part_hazards(self, age: Floats, added: Floats, down: Flags) -> Floats:

@@ -32,7 +32,10 @@ _COLOURS = {"route": (0.1, 0.4, 0.9), "rejected": (0.8, 0.1, 0.1), "health": (0.
 
 
 class Display:
-    """The hazard map runs from 0, the safest floor, to 98 at 100 times its risk for a metre."""
+    """Publishes what RViz shows.
+
+    The hazard map runs from 0, the safest floor, to 98 at 100 times its risk for a metre.
+    """
 
     def __init__(self, node: Node) -> None:
         site = load_site(

@@ -42,7 +42,7 @@ _held: list[IO[bytes]] = []
 
 
 def enter_ros(*, isolated: bool = False) -> None:
-    """Call it before importing our interfaces. `isolated` keeps ROS on a loopback domain."""
+    """Makes rclpy and our interfaces importable. `isolated` keeps ROS on a loopback domain."""
     if importlib.util.find_spec("rclpy") is None:
         raise PhmError(
             "rclpy is not installed. Source a ROS 2 install or, on x86-64 Linux, install phm_bt "
@@ -61,7 +61,7 @@ def enter_ros(*, isolated: bool = False) -> None:
 
 
 def _free_domain() -> str:
-    """One that no other run of ours is using. The claim ends with the process."""
+    """Claims a ROS domain that no other run of ours is using, until the process ends."""
     for domain in random.SystemRandom().sample(_DOMAINS, len(_DOMAINS)):
         if str(domain) != os.environ.get("ROS_DOMAIN_ID"):
             claim = (_cache() / f"domain-{domain}.lock").open("wb")

@@ -36,7 +36,7 @@ class Sample:
 
 
 class RunLog:
-    """Keeps the latest 50,000 of each kind of record."""
+    """The record of a run. It keeps the latest 50,000 of each kind."""
 
     def __init__(self, listener: Callable[[Decision | Note], None] | None = None) -> None:
         self._listener = listener

@@ -36,7 +36,10 @@ def atv_file(name: str) -> Path:
 
 
 def world_sdf(site: Site, start: Point, render_engine: str = "", speed: float = 1.0) -> bytes:
-    """With no `render_engine` the laser is off, and nothing needs a display."""
+    """The site as a Gazebo world.
+
+    With no `render_engine` the laser is off, and nothing needs a display.
+    """
     if site.floor is None:
         file = site.document.file if site.document else None
         raise InputError("a Gazebo world needs a site with a floor section", file)

@@ -28,7 +28,10 @@ class TrueZone:
 
 
 class TrueFloor:
-    """A true zone takes the place of the drawn zone of its name. The others lie on top."""
+    """The floor as it really is.
+
+    A true zone takes the place of the drawn zone of its name. The others lie on top.
+    """
 
     def __init__(self, site: Site, true_zones: Sequence[TrueZone] = ()) -> None:
         by_name = {each.zone.name: each for each in true_zones}

@@ -47,7 +47,7 @@ def draw_lives_h(law: laws.LifeLaw, age_h: float, uniforms: Floats) -> Floats:
 
 
 def works(block: blocks.Block, alive: Mapping[str, Any]) -> Any:
-    """`alive` holds a flag, or an array of them, for each part."""
+    """Whether the block works. `alive` holds a flag, or an array of them, for each part."""
     if isinstance(block, str):
         return alive[block]
     if isinstance(block, blocks.Network):
@@ -65,10 +65,11 @@ def works(block: blocks.Block, alive: Mapping[str, Any]) -> Any:
 
 
 class TrueWear:
-    """Each life, Weibull shape and stress exponent is off by up to the share `error`.
+    """The parts' true ages and lives.
 
-    The nth copy of a part has the same life and the same signal for one seed, whatever the robot
-    does with it. `signals` names the parts that show their wear.
+    Each life, Weibull shape and stress exponent is off by up to the share `error`. The nth copy of
+    a part has the same life and the same signal for one seed, whatever the robot does with it.
+    `signals` names the parts that show their wear.
     """
 
     def __init__(
@@ -201,7 +202,7 @@ class TrueWear:
         return dict(zip(self._names, (~failed).tolist(), strict=True))
 
     def _lose_switches(self, block: blocks.Block, before: NDArray[np.bool_]) -> None:
-        """A switch that sticks cuts off every spare behind it."""
+        """Draws which standby switches stick. One that does cuts off every spare behind it."""
         if isinstance(block, str):
             return
         for member in blocks.members(block):
@@ -227,7 +228,10 @@ def _reshaped(law: laws.LifeLaw, ratio: float) -> laws.LifeLaw:
 
 
 def _rate(ageing: Ageing, power: float, values: Mapping[str, Any]) -> Any:
-    """A power of a stress factor is the same law with another exponent or activation energy."""
+    """A part's true ageing rate.
+
+    A power of a stress factor is the same law with another exponent or activation energy.
+    """
     if power == 1.0 or not (ageing.stress or ageing.handbook):
         return ageing.rate(values)
     usage: Any = 1.0

@@ -23,7 +23,10 @@ DOCK_RADIUS_M = 0.6
 
 
 class Vehicle:
-    """It is also the tree's `Cargo`. `model_error` is how far the truth may lie from the model."""
+    """The simulated vehicle.
+
+    It is also the tree's `Cargo`. `model_error` is how far the truth may lie from the model.
+    """
 
     def __init__(self, scenario: Scenario, model_error: float = 0.0) -> None:
         self._scenario, self._model = scenario, scenario.model
@@ -73,24 +76,25 @@ class Vehicle:
 
     @property
     def handling_left_s(self) -> float:
-        """Infinite while no load is being handled."""
+        """The time until the load has been handled, or infinity while none is."""
         return math.inf if self._handling is None else self._handling[0] - self.time_s
 
     def advance(self, duration_s: float, position: Point, speed_mps: float) -> list[str]:
-        """Names the parts that have failed since the last call."""
+        """Moves the vehicle's time on, and names the parts that have failed since the last call."""
         self.position = position
         self._pass_time(duration_s, speed_mps)
         self._feel(duration_s, speed_mps)
         return self._use(self.values, self.wear.rates(self.values), duration_s)
 
     def begin_stride(self, speed_mps: float) -> None:
-        """A stride is a long step. `values` are those at its start."""
+        """Begins a stride, which is a long step. `values` are those at its start."""
         self._feel(self._stride_s, speed_mps)
 
     def stride(self, longest_s: float, stops_h: Floats) -> tuple[float, list[str]]:
-        """It ends early where a part reaches its age in `stops_h`. Gives its length and failures.
+        """Takes the stride.
 
-        The parts feel each lagging input at its mean over the stride, so its length adds no bias.
+        It ends early where a part reaches its age in `stops_h`. Gives its length and failures. The
+        parts feel each lagging input at its mean over the stride, so its length adds no bias.
         """
         means = dict(self.values)
         for name, (value, target) in self._lagged.items():

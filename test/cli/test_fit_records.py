@@ -18,7 +18,7 @@ from phm_bt.reliability.fitting.goodness import chi_square
 from phm_bt.reliability.fitting.prior import update_law
 from phm_bt.reliability.fitting.records import Records
 from phm_bt.reliability.fitting.stresses import STRESS_LAWS, Stress
-from phm_bt.reliability.life import Exponential, Lognormal, Normal, Weibull
+from phm_bt.reliability.laws import Exponential, Lognormal, Normal, Weibull
 from phm_bt.reliability.stress import stress_from_spec
 
 FIT = CASES / "fit"

@@ -6,7 +6,7 @@ from scipy import integrate, special, stats
 from support.diagrams import new_risk, with_rates
 
 from phm_bt.reliability.blocks import Parallel, Series, SharedLoad, Standby
-from phm_bt.reliability.life import Exponential, Gamma, Weibull
+from phm_bt.reliability.laws import Exponential, Gamma, Weibull
 from phm_bt.reliability.spec import SpecError
 from phm_bt.reliability.system import System
 

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import integrate, special, stats
 
-from phm_bt.reliability.life import (
+from phm_bt.reliability.laws import (
     Bathtub,
     Exponential,
     Gamma,
@@ -19,10 +19,8 @@ from phm_bt.reliability.life import (
     Mechatronic,
     Normal,
     Weibull,
-    life_from_spec,
-    life_schema,
-    life_to_spec,
 )
+from phm_bt.reliability.life import life_from_spec, life_schema, life_to_spec
 from phm_bt.reliability.spec import SpecError
 
 PEERS = [

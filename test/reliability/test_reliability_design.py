@@ -2,7 +2,7 @@ import pytest
 from scipy import integrate, stats
 
 from phm_bt.reliability import design
-from phm_bt.reliability.life import Weibull
+from phm_bt.reliability.laws import Weibull
 
 
 @pytest.mark.parametrize(

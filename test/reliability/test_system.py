@@ -19,7 +19,7 @@ from support.diagrams import (
 )
 
 from phm_bt.reliability.blocks import KOfN, Network, Parallel, Series, Standby, block_from_spec
-from phm_bt.reliability.life import Exponential, Gamma, Lognormal, Mechatronic, Normal, Weibull
+from phm_bt.reliability.laws import Exponential, Gamma, Lognormal, Mechatronic, Normal, Weibull
 from phm_bt.reliability.spec import SpecError
 from phm_bt.reliability.system import System
 

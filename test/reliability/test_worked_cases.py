@@ -11,7 +11,8 @@ from support.diagrams import bridge, new_risk, with_rates
 from phm_bt.reliability import design, stress
 from phm_bt.reliability.blocks import KOfN, Parallel, Series, SharedLoad, Standby
 from phm_bt.reliability.fitting import estimators, goodness
-from phm_bt.reliability.life import Exponential, Mechatronic, Weibull, life_from_spec
+from phm_bt.reliability.laws import Exponential, Mechatronic, Weibull
+from phm_bt.reliability.life import life_from_spec
 from phm_bt.reliability.system import System
 
 CASES = json.loads(Path(__file__).with_name("worked_cases.json").read_text())
@@ -147,7 +148,8 @@ def coffin_manson(swing_use, swing_stress, frequency_use, frequency_stress):
     law = stress.CoffinManson(
         "x", swing_use, frequency_input="f", frequency_reference=frequency_use
     )
-    return law.factor_per_cycle({"x": swing_stress, "f": frequency_stress})
+    # The source gives the factor for a cycle, and ours is for an hour.
+    return law.factor({"x": swing_stress, "f": frequency_stress}) * frequency_use / frequency_stress
 
 
 @kind

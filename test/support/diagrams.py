@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from phm_bt.reliability.blocks import KOfN, Network, Parallel, Series, part_names
-from phm_bt.reliability.life import Exponential
+from phm_bt.reliability.laws import Exponential
 from phm_bt.reliability.system import System
 
 

@@ -14,7 +14,7 @@ from scipy import optimize, special
 from phm_bt.reliability.fitting import search
 from phm_bt.reliability.fitting.records import Records
 from phm_bt.reliability.fitting.stresses import Stresses
-from phm_bt.reliability.life import (
+from phm_bt.reliability.laws import (
     Bathtub,
     Exponential,
     Gamma,

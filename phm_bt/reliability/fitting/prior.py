@@ -10,7 +10,8 @@ from scipy import special
 from phm_bt.reliability.fitting.families import log_likelihood
 from phm_bt.reliability.fitting.fit import Fit, fit_law
 from phm_bt.reliability.fitting.records import Records
-from phm_bt.reliability.life import LifeLaw, life_to_spec
+from phm_bt.reliability.laws import LifeLaw
+from phm_bt.reliability.life import life_to_spec
 from phm_bt.reliability.spec import SpecError
 
 PRIOR_FAILURES = 3.0

@@ -33,7 +33,7 @@ def environment(tables: Mapping[str, Table]) -> tuple[Parameter, ...]:
 
 
 def grading(tables: Mapping[str, Table]) -> tuple[Parameter, ...]:
-    """Quality and environment. A part of unknown quality is taken to be of the worst."""
+    """The parameters for quality and environment. An unknown quality counts as the worst."""
     grades = tables["quality"]
     return (
         RowName("quality", "The screening level", grades, max(grades, key=grades.__getitem__)),

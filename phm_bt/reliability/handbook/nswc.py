@@ -19,7 +19,7 @@ VISCOSITY = Quantity(
 
 
 def hot_steel_factor(part: PartValues) -> Any:
-    """1 up to 160 °F, then in proportion to the absolute temperature."""
+    """Steel's heat factor: 1 up to 160 °F, then in proportion to the absolute temperature."""
     fahrenheit = part.number("temperature") * 1.8 + 32.0
     return np.maximum((460.0 + fahrenheit) / 620.0, 1.0)
 

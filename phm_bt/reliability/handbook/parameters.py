@@ -99,7 +99,10 @@ Parameter = Quantity | RowName | Items
 
 
 def schema_of(parameters: tuple[Parameter, ...]) -> Schema:
-    """A parameter with several units has no one key to require; reading the spec checks those."""
+    """The JSON Schema of a mapping of these parameters.
+
+    A parameter with several units has no one key to require; reading the spec checks those.
+    """
     return record(
         {key: schema for each in parameters for key, schema in each.properties().items()},
         [

@@ -29,7 +29,7 @@ class Model:
     rate_fpmh: RateFormula
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """By name, since the model has taken its formula's place in their module."""
+        """Pickles the model by name, since it has taken its formula's place in their module."""
         return pkgutil.resolve_name, (f"{self.rate_fpmh.__module__}:{self.rate_fpmh.__name__}",)
 
 
@@ -56,7 +56,10 @@ class HandbookPart:
         self._constant_per_hour = None if self.names else self._rate_per_hour({})
 
     def rate_per_hour(self, values: Mapping[str, Any]) -> Any:
-        """Out of range, the worse of extrapolating and of holding each value at its limit."""
+        """The failure rate.
+
+        Out of range, the worse of extrapolating and of holding each value at its limit.
+        """
         if self._constant_per_hour is not None:
             return self._constant_per_hour
         return self._rate_per_hour(values)

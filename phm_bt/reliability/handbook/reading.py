@@ -44,7 +44,10 @@ class PartValues:
         return name in self._settings.given
 
     def number(self, name: str, low: Any = None, high: Any = None) -> Any:
-        """`low` and `high` replace the declared range, where it depends on other parameters."""
+        """A parameter's value.
+
+        `low` and `high` replace the declared range, where it depends on other parameters.
+        """
         number = cast(Quantity, self._settings.parameters[name])
         value = self._value(name)
         if not self.has(name):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 
 class HandbookUnit(NamedTuple):
-    """The formulas take `value * scale + offset`."""
+    """A unit in which a parameter may be given. The formulas take `value * scale + offset`."""
 
     symbol: str
     scale: float = 1.0

@@ -26,7 +26,7 @@ _DISCOVERY_S = 5.0
 
 
 class NodeThread:
-    """Only its thread touches the node. Other threads queue work, and wait up to a deadline."""
+    """A thread that spins a node, and runs other threads' work on it while they wait."""
 
     def __init__(self, node: Node) -> None:
         self.node = node
@@ -57,7 +57,7 @@ class NodeThread:
         return done.result()
 
     def answer(self, ask: Callable[[], Any], who: str, patience_s: float = PATIENCE_S) -> Any:
-        """`ask` gives a future."""
+        """The result of the future that `ask` gives, within a deadline."""
         call = self.run(ask, who)
         if not wait(call.done, patience_s):
             self._work.put(call.cancel)

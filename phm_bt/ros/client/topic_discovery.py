@@ -13,7 +13,10 @@ from phm_bt.onboarding.topics import LONGEST_PERIOD_S, SAMPLED_TYPES, Topic
 
 
 def listen(duration_s: float) -> list[Topic]:
-    """Goes on past `duration_s` while a slow sensor has not shown its period."""
+    """The topics that are published.
+
+    Goes on past `duration_s` while a slow sensor has not shown its period.
+    """
     if importlib.util.find_spec("rclpy") is None:
         raise PhmError("listening to a robot needs rclpy; source ROS 2 first, or give --bag")
     import rclpy

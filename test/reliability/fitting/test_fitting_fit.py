@@ -9,7 +9,7 @@ from phm_bt.reliability.fitting import estimators
 from phm_bt.reliability.fitting.fit import LAWS, fit_law, rank_laws
 from phm_bt.reliability.fitting.goodness import chi_square
 from phm_bt.reliability.fitting.records import Records
-from phm_bt.reliability.life import Bathtub, Exponential, Mechatronic, Weibull
+from phm_bt.reliability.laws import Bathtub, Exponential, Mechatronic, Weibull
 
 PEERS = {
     "exponential": ((1e-3,), lambda rate: stats.expon(scale=1 / rate)),
