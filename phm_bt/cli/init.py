@@ -88,15 +88,16 @@ def command(folder: Path, **given: Any) -> None:
         notes.append("there is no --parts list, so this is a starter robot with typical parts")
     body = dataclasses.replace(body, hour_cost=_hour_cost(given["hour_cost"], parts))
     sensors = _sensors(given, nav2, notes)
-    # A base that nobody named, on a map that nobody gave, is no place to send a real robot.
-    with_site = bool(given["map_file"] or given["base"])
+    start = nav2.start() if nav2 else None
+    # A base that nobody named is no place to send a real robot.
+    with_site = bool(given["base"] or (given["map_file"] and start))
     priced = {port: given[port] for port in project.PRICES if given[port] is not None}
     tree, prices = project.tree_text(priced)
     nav2_files = given["launch"], given["map_file"], given["nav2_params"]
     bringup = project.nav2_arguments(*nav2_files, sensors.namespace, bool(nav2 and nav2.namespace))
     texts = {
         project.MODEL: model_text(body, parts, sensors, notes),
-        project.SITE: _site(folder, given, nav2, body, notes),
+        project.SITE: _site(folder, given, start, body, notes),
         project.TREE: tree,
         project.SCENARIO: project.scenario_text(body),
         project.LAUNCH: project.launch_text(with_site, bringup),
@@ -194,9 +195,9 @@ def _sensors(given: dict[str, Any], nav2: Nav2Params | None, notes: list[str]) -
 
 
 def _site(
-    folder: Path, given: dict[str, Any], nav2: Nav2Params | None, body: Body, notes: list[str]
+    folder: Path, given: dict[str, Any], start: Point | None, body: Body, notes: list[str]
 ) -> str:
-    map_file, base = given["map_file"], given["base"] or (nav2.start() if nav2 else None)
+    map_file, base = given["map_file"], given["base"] or start
     grid = load_map(map_file) if map_file else None
     notes += map(str, grid.warnings if grid else ())
     try:
@@ -206,11 +207,13 @@ def _site(
     source = "as given" if given["base"] else "ASSUMPTION: AMCL's initial pose"
     if base is None:
         source = "ASSUMPTION: a free spot near the origin"
-    if map_file and not given["base"]:
+    if map_file and base is None:
         notes.append(
-            f"the base is assumed to be at {places.base}, and a real robot will drive there; "
-            f"give --base, or change it in {project.SITE}"
+            f"no base is known, so {project.LAUNCH} leaves out the site, and a robot that needs "
+            "service waits where it is; give --base"
         )
+    elif map_file and not given["base"]:
+        notes.append(f"the base is at AMCL's initial pose, {places.base}; give --base for another")
     return project.site_text(places, source, map_file, folder)
 
 

@@ -233,7 +233,8 @@ _QUALIFIERS = frozenset(
     _names(
         "left, right, front, rear, back, top, bottom, upper, lower, inner, outer, main, spare, "
         "assembly, assy, unit, module, kit, set, pack, pair, system, client, series, type, "
-        "large, small, long, short, red, black, male, female, inch, pcs"
+        "large, small, long, short, red, black, male, female, inch, pcs, brushless, brushed, "
+        "lithium, sealed, steel, rubber, polyurethane"
     )
 )
 
@@ -246,14 +247,22 @@ def kind_in(text: str) -> Kind | None:
     """
     for phrase in _PHRASES.split(_CLAUSE.sub("", text[:200])):
         written = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", phrase))
-        has_size = any(char.isdigit() for char in phrase)
-        while written:
-            if kind := _kind_at_end([word.casefold() for word in written]):
+        # After its noun and a size, only details follow: `bearing 6204 greased`.
+        sizes = [at for at, word in enumerate(written) if not word.isalpha()]
+        for end in (len(written), *sizes):
+            if kind := _kind_of(written[:end]):
                 return kind
-            if not _is_qualifier(written.pop(), written):
-                if has_size:  # a make and a model may come first: `Acme 12V, gear motor`
-                    break
-                return None
+        if written and not sizes:  # else a make and a model came first: `Acme 12V, gear motor`
+            break
+    return None
+
+
+def _kind_of(written: list[str]) -> Kind | None:
+    while written:
+        if kind := _kind_at_end([word.casefold() for word in written]):
+            return kind
+        if not _is_qualifier(written.pop(), written):
+            break
     return None
 
 

@@ -159,6 +159,10 @@ def test_the_launch_script_names_its_files_from_any_folder(run, tmp_path):
     ]
 
 
+def test_a_real_robot_is_not_sent_to_a_base_that_was_guessed(run):
+    assert "site:=" not in result_of(run("init --map lab/lab.yaml --json"))["launch"]
+
+
 def test_a_bad_nav2_file_is_refused_by_line(tmp_path):
     (tmp_path / "n.yaml").write_text(NAV2.replace(", [-0.4, -0.3], [-0.4, 0.3]", ""))
     with pytest.raises(InputError, match=r"n\.yaml:11: .*three or more"):

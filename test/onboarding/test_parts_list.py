@@ -48,6 +48,8 @@ def test_every_row_is_read_with_its_true_kind(name, kinds):
         ("Encoder for drive motor", "sensor"),
         ("Drive motor Acme EC45 (left)", "motor"),
         ("Acme 12V, 75:1 Metal Gear Motor", "gear"),
+        ("Wheel bearing 6204 greased", "bearing"),
+        ("Battery 18650 holder", "structure"),
         ("MOTOR MOUNT", "structure"),
         ("left_wheel_2", "wheel"),
         ("Ethernet switch", "electronics"),
