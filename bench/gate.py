@@ -1,7 +1,8 @@
 """The time from a goal to the first velocity command, with and without the gate, and its idle CPU.
 
 It needs a sourced workspace, and runs Nav2's TurtleBot3 bringup as the launch tests do. Its
-arguments go to gated.launch.py. Nav2's own actions, under ungated/, are the peer in the same run.
+arguments go to gated.launch.py, but for clock_hz:=N, the rate of /clock. Nav2's own actions, under
+ungated/, are the peer in the same run.
 """
 
 import os
@@ -56,8 +57,10 @@ def cpu_s(pid):
 
 
 def main():
-    arguments = stock.launch_arguments(**dict(word.split(":=", 1) for word in sys.argv[1:]))
-    with process(sys.executable, "-c", stock.CLOCK), stock.watching(), gated(**arguments) as robot:
+    given = dict(word.split(":=", 1) for word in sys.argv[1:])
+    clock = stock.CLOCK.replace("sleep(0.02)", f"sleep({1 / float(given.pop('clock_hz', 50))})")
+    arguments = stock.launch_arguments(**given)
+    with process(sys.executable, "-c", clock), stock.watching(), gated(**arguments) as robot:
         with stock.laser_seeing(robot):
             robot.place()
         stock.wait_for_nav2(robot)
