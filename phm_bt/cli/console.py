@@ -20,6 +20,7 @@ from phm_bt.console.scenario_loop import adapted, left_to_the_operator
 from phm_bt.console.server import application, is_loopback, serve
 from phm_bt.console.simulator import Simulator
 from phm_bt.health.loader import load_model
+from phm_bt.health.record.owner import Owner
 from phm_bt.health.record.store import Store
 
 _COPIES = Path("out", "console")
@@ -33,7 +34,7 @@ _COPIES = Path("out", "console")
 @click.option(
     "--store",
     type=click.Path(dir_okay=False, path_type=Path),
-    help="The store. The simulator keeps its wear there; without it, only until it ends.",
+    help="The store. The simulator keeps its wear there, and refuses a real robot's.",
 )
 @click.option("--port", type=click.IntRange(0, 65535), default=8080, help="[default: 8080; 0: any]")
 @click.option("--host", default="127.0.0.1", show_default=True, help="Any other needs --token.")
@@ -130,6 +131,7 @@ def _simulated(
     with contextlib.ExitStack() as stack:
         store = store or Path(stack.enter_context(tempfile.TemporaryDirectory()), "wear.db")
         files = Files(model_path, tree_path, Path(scenario.site.document.file), store)
-        simulator = Simulator(scenario, files, stack.enter_context(Store(store, write=True)))
+        opened = stack.enter_context(Store(store, write=True, owner=Owner(is_real=False)))
+        simulator = Simulator(scenario, files, opened)
         stack.callback(simulator.close)
         yield simulator

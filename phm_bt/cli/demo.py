@@ -108,7 +108,7 @@ def _run(scenario: Scenario, ros: bool, console: Console) -> tuple[RunResult, Se
 
         if not ros:
             simulation = Simulation(scenario, RunLog(say))
-            return simulation.run(progress), simulation.floor.zones if simulation.floor else ()
+            return simulation.run(progress), simulation.floor.zones
         from phm_bt.ros.sim.demo import run_demo
 
         return run_demo(scenario, RunLog(say), progress), ()

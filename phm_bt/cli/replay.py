@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+import contextlib
+import io
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -12,8 +15,11 @@ from phm_bt.cli.options import POSITIVE, echo_json, echo_table, json_option
 from phm_bt.cli.tables import column_option, pairs
 from phm_bt.errors import InputError
 from phm_bt.health.record.events import REPLAY, Event, Wear
-from phm_bt.health.record.store import Store
+from phm_bt.health.record.owner import Owner
+from phm_bt.health.record.spans import Span
+from phm_bt.health.record.store import OWNER_SLOT, Store
 from phm_bt.health.record.store_file import StoreInUseError, lock_beside
+from phm_bt.health.wear import duty
 from phm_bt.wording import hours
 
 if TYPE_CHECKING:
@@ -91,36 +97,45 @@ def command(
     monitor = HealthMonitor(load_model(model_name))
     zone_at = load_site(site_name).zone_at if site_name else None
     is_new = not store_file.exists() and not lock_beside(store_file).exists()
-    # A new store is made only once there is something to put in it.
-    opener = Store if dry_run else open_for_writing
-    with Store(None) if is_new else opener(store_file) as store:
+    with contextlib.ExitStack() as stack:
+        # A new store is made only once there is something to put in it.
+        store = stack.enter_context(
+            Store(None)
+            if is_new
+            else Store(store_file)
+            if dry_run
+            else open_for_writing(store_file)
+        )
+        store = stack.enter_context(store.scratch_copy()) if dry_run else store
         keeper = WearKeeper(monitor, store)
-        before, accounts = monitor.wear(), []
+        history = keeper.history(last=None)  # under the names that the parts have now
+        before, recent, accounts = monitor.wear(), monitor.duty.dump(), []
         spans, dates = [] if again else store.spans(), store.slot(calendar.SLOT, [])
         readings = {part: monitor.signals.dump(part) for part in monitor.signals.trackers}
-        run = Replay(monitor, zone_at, LogOptions(**options), spans, store.events(), dates)
+        run = Replay(monitor, zone_at, LogOptions(**options), spans, history, dates)
         for log in logs:
             if not again and store.knows_digests() and store.has_replayed(digest(log)):
                 raise InputError("was replayed already; its wear would count twice", log)
-            accounts.append(account := run.add(log))
+            with _progress_bar(log) as show:
+                accounts.append(account := run.add(log, show))
             if account.mostly_invalid and not assume_worst:
                 doubts = "; ".join(map(account.doubt, account.mostly_invalid))
                 remedy = "Correct the log or the sensor in the model, or give --assume-worst"
                 raise InputError(f"nothing was stored, for invalid {doubts}. {remedy}", log)
+        owner = Owner.of(monitor.model, not run.is_simulated, run.namespace)._replace(computer="")
+        stored = store.slot(OWNER_SLOT, {})
+        # Only a bag can show that it is a simulation's, so any log suits a simulation's store.
+        if stored.get("is_real", True) and (objection := owner.objection(stored, store_file)):
+            raise InputError(objection, store_file)
         after = monitor.wear()
         if not as_json:
             _echo(keeper.changes, logs, accounts, before, after)
-        if not dry_run:
-            saved: dict[str, Any] = {
-                "events": _events(logs, before, after, readings),
-                "slots": {calendar.SLOT: list(run.calendar)},
-                "spans": run.spans,
-            }
-            if is_new:
-                with open_for_writing(store_file) as keeper.store:
-                    events = keeper.save(**saved)
-            else:
-                events = keeper.save(**saved)
+        if is_new and not dry_run:
+            keeper.store = stack.enter_context(open_for_writing(store_file))
+        events = _events(logs, before, after, readings, run.spans)
+        keeper.unsaved.append([duty.noted(event, recent) for event in events])
+        slots = {calendar.SLOT: list(run.calendar), OWNER_SLOT: owner.known() | stored}
+        events = keeper.save(slots, run.spans)
     if as_json:
         echo_json(
             {
@@ -136,20 +151,31 @@ def command(
         click.echo("Nothing was stored." if dry_run else f"Stored as entry {events[0].number}.")
 
 
+@contextlib.contextmanager
+def _progress_bar(log: Path) -> Iterator[Callable[[float], None]]:
+    """Gives a function that takes the share done. The bar shows only on a terminal."""
+    stream = sys.stderr if sys.stderr.isatty() else io.StringIO()
+    with click.progressbar(length=1000, label=log.name, file=stream) as bar:
+        yield lambda share: bar.update(round(1000 * share) - bar.pos)
+
+
 def _events(
     logs: Sequence[Path],
     before: Mapping[str, Wear],
     after: Mapping[str, Wear],
     readings: Mapping[str, object],
+    spans: Sequence[Span],
 ) -> list[Event]:
     """`readings` are each signal's from before the logs, which an undo puts back."""
     by = ", ".join(log.resolve().name for log in logs)[:200]
+    dates_s = [at_s for span in spans if span.is_dated for at_s in span[:2]]
+    dates = {"span_s": [min(dates_s), max(dates_s)]} if dates_s else {}
     events = []
     for name, wear in after.items():
         has_failed = wear.failed and not before[name].failed
         text = f"{name} gained {hours(wear.age_h - before[name].age_h)} in {by}"
         text += ", which also reports it failed." if has_failed else "."
-        detail = {"tracker": readings[name]} if name in readings else {}
+        detail = {**dates, "tracker": readings[name]} if name in readings else dates
         failed = has_failed or None
         events.append(Event(0, REPLAY, name, text, before[name], wear, by, "", failed, detail))
     return events

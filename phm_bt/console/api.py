@@ -23,7 +23,6 @@ from phm_bt.health.model.robot_model import RobotModel
 from phm_bt.health.model.schema import schema
 from phm_bt.health.record import events as kinds
 from phm_bt.health.record.events import Entry, Event
-from phm_bt.health.record.store import MAX_HISTORY_ROWS
 from phm_bt.health.reports import HealthQuery, HealthReport
 from phm_bt.routing.site import Site, load_site
 from phm_bt.sim.scenario import Fault
@@ -35,6 +34,7 @@ Request = Mapping[str, Any]
 Reply = Mapping[str, Any]
 
 _HISTORY_S = 5.0
+_PLOTTED_SAMPLES = 400
 _EXPORTED_EVENTS = 1_000_000
 _NO_MODEL = "The robot's model file is not on this machine. Start the console with --model."
 
@@ -45,7 +45,7 @@ class Desk:
         self._model = ModelFile(files.model) if files.model else None
         self._tree = TreeFile(files.tree) if files.tree else None
         self._site = load_site(files.site) if files.site else Site()
-        self._samples: tuple[float, int, Sequence[Record]] = -math.inf, 0, ()
+        self._samples: tuple[float, float, Sequence[Record]] = -math.inf, 0.0, ()
 
     def live(self, request: Request) -> Reply:
         link, model = self.link, self._model.model() if self._model else None
@@ -178,14 +178,14 @@ class Desk:
             return _empty(_NO_MODEL)
         if view == "monitor":
             return self._monitor(model, now, request, width_px)
-        last = int(_number(request, "stored", 0, MAX_HISTORY_ROWS))
+        span_s = _number(request, "stored", 0, 1e10)
         try:
-            samples = self._stored(last) if last else list(self.link.board.samples.copy())
+            samples = self._stored(span_s) if span_s else list(self.link.board.samples.copy())
         except PhmError as error:
             return _empty(f"There is no history: {error}")
-        report = None if last else self._report(model, now, HealthQuery())
+        report = None if span_s else self._report(model, now, HealthQuery())
         part = request.get("part", "")
-        return views.analyse(model, report, part, samples, bool(last), width_px)
+        return views.analyse(model, report, part, samples, bool(span_s), width_px)
 
     def _monitor(
         self, model: RobotModel, now: RobotSnapshot, request: Request, width_px: int
@@ -243,12 +243,11 @@ class Desk:
                 notices.append(("", acceleration(report.wear_acceleration)))
         return [notice for notice in notices if notice[1]]
 
-    def _stored(self, last: int) -> Sequence[Record]:
-        read_s, count, samples = self._samples
-        # A long history is slow to read, and a new sample hardly changes it.
-        if count != last or time.monotonic() - read_s > _HISTORY_S * (1 + len(samples) / 1000):
-            samples = self.link.stored_samples(last)
-            self._samples = time.monotonic(), last, samples
+    def _stored(self, span_s: float) -> Sequence[Record]:
+        read_s, read_span_s, samples = self._samples
+        if read_span_s != span_s or time.monotonic() - read_s > _HISTORY_S:
+            samples = self.link.stored_samples(span_s, _PLOTTED_SAMPLES)
+            self._samples = time.monotonic(), span_s, samples
         return samples
 
     def _decisions(self) -> list[Record]:

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Generic, Protocol, TypeVar
 
-from phm_bt.health.record.events import REPLACEMENT, Entry, Event
-from phm_bt.health.record.persistence import sample
+from phm_bt.health.record.events import Entry, Event
+from phm_bt.health.record.history import sample
 from phm_bt.health.reports import HealthQuery, HealthReport
 from phm_bt.maintenance.reports import DueQuery, DueReport
 from phm_bt.routing.learning import LearntZone
@@ -106,20 +106,8 @@ class RobotSnapshot:
         return typical if is_same else None
 
 
-def _last_of(name: str) -> property:
-    return property(
-        lambda board: getattr(board, name).last,
-        lambda board, value: getattr(board, name).tell(value),
-    )
-
-
 class RobotCache:
     """One thread writes, and any may read a value or `copy()` a deque. Neither ever waits."""
-
-    # The values however old, as the first release gave them. Views take theirs from `now`.
-    report = _last_of("heard_report")
-    typical = _last_of("heard_typical")
-    activity = _last_of("heard_activity")
 
     def __init__(self) -> None:
         self.heard_report = Latest[HealthReport]()
@@ -199,15 +187,7 @@ def task_risk(now: RobotSnapshot) -> float | None:
     return now.activity.risk if now.status.state == "working" and not now.report.unknown else None
 
 
-class Recording(Protocol):
-    def record(self, entry: Entry) -> Sequence[Event]: ...
-
-    def record_maintenance(self, parts: Sequence[str], note: str) -> tuple[str, ...]:
-        events = self.record(Entry(REPLACEMENT, tuple(parts), note=note))
-        return tuple(event.part for event in events)
-
-
-class Link(Recording, Protocol):
+class Link(Protocol):
     """A robot. Each method waits for it, up to a deadline, and raises PhmError if it refuses."""
 
     name: str  # in the fleet and in the metrics
@@ -219,12 +199,15 @@ class Link(Recording, Protocol):
 
     def report(self, query: HealthQuery) -> HealthReport: ...
 
+    def record(self, entry: Entry) -> Sequence[Event]: ...
+
     def history(self, last: int) -> Sequence[Event]: ...
 
     def signals(self) -> Mapping[str, Record]:
         """As `health.signal_view.signal_views` gives them."""
 
-    def stored_samples(self, last: int) -> Sequence[Record]: ...
+    def stored_samples(self, span_s: float, most: int) -> Sequence[Record]:
+        """Spread evenly over the latest `span_s` of the history."""
 
     def earlier_decisions(self) -> Sequence[Record]:
         """The stored ones that are not among the board's entries, oldest first."""

@@ -21,6 +21,8 @@ from phm_bt.files.document import parse_document
 from phm_bt.files.text import decode, encoding_of, read_bytes
 from phm_bt.health.loader import model_from_document
 from phm_bt.health.model.robot_model import RobotModel
+from phm_bt.health.record import edits, ledger
+from phm_bt.health.record.events import Wear
 from phm_bt.health.reports import HealthQuery, HealthReport
 from phm_bt.health.state import HealthState
 
@@ -72,7 +74,8 @@ class ModelFile:
     ) -> dict[str, Any]:
         """Before and after, with the robot's present wear, at each model's default inputs."""
         _, old, new, model = self._edit(version, data)
-        before, after = (_report(each, horizon_h, live) for each in (self.model(), model))
+        now = self.model()
+        before, after = (_report(each, horizon_h, _wear(now, each, live)) for each in (now, model))
         lines = difflib.unified_diff(old.splitlines(), new.splitlines(), n=1, lineterm="")
         return {
             "before": _headline(before),
@@ -107,12 +110,20 @@ class ModelFile:
         return model_from_document(parse_document(text, self.path))
 
 
-def _report(model: RobotModel, horizon_h: float, live: HealthReport | None) -> HealthReport:
-    worn = {part.name: part for part in live.parts} if live else {}
+def _wear(old: RobotModel, new: RobotModel, live: HealthReport | None) -> dict[str, Wear]:
+    """As the robot would have it after the edit. It raises where the robot would refuse."""
+    if live is None:
+        return {name: Wear(part.age_h) for name, part in new.parts.items()}
+    wear = {name: Wear(part.age_h) for name, part in old.parts.items()}
+    wear |= {part.name: Wear(part.age_h, part.failed) for part in live.parts if part.name in wear}
+    return ledger.applied(wear, edits.follow(wear, edits.origins(old), new))
+
+
+def _report(model: RobotModel, horizon_h: float, wear: Mapping[str, Wear]) -> HealthReport:
     state = dataclasses.replace(
         HealthState.at_start(model),
-        age_h=np.array([worn.get(name, part).age_h for name, part in model.parts.items()]),
-        failed=np.array([name in worn and worn[name].failed for name in model.parts]),
+        age_h=np.array([wear[name].age_h for name in model.parts]),
+        failed=np.array([wear[name].failed for name in model.parts]),
     )
     return state.report(HealthQuery(horizon_h, conditions="typical"))
 

@@ -13,7 +13,7 @@ from concurrent import futures
 from pathlib import Path
 from typing import Any, TypeVar
 
-from phm_bt.console.link import EARLIER_DECISIONS, Activity, Files, Record, Recording, RobotCache
+from phm_bt.console.link import EARLIER_DECISIONS, Activity, Files, Record, RobotCache
 from phm_bt.console.scenario_loop import fitted, next_round, unfinished
 from phm_bt.errors import InputError, PhmError
 from phm_bt.files.watch import stamp
@@ -21,12 +21,9 @@ from phm_bt.health.condition.signal_view import signal_views
 from phm_bt.health.loader import load_model
 from phm_bt.health.record import events as kinds
 from phm_bt.health.record.events import Entry, Event
-from phm_bt.health.record.persistence import WearKeeper, sample
 from phm_bt.health.record.store import Store
 from phm_bt.health.reports import HealthQuery, HealthReport
-from phm_bt.maintenance.due import what_is_due
 from phm_bt.mission.mission import COMMON_QUERY
-from phm_bt.routing.learning import LearntZone
 from phm_bt.routing.queries import Point
 from phm_bt.sim.log import RunLog
 from phm_bt.sim.scenario import Fault, Scenario, check_fault
@@ -40,47 +37,22 @@ SPEEDS = (1, 2, 5, 10, 20, 50)
 
 _SHOW_S = 0.2
 _CHORES_S = 1.0
-_STORED_SAMPLE_S = 10.0
 _PATIENCE_S = 30.0
 
 
 class _Run(Simulation):
-    """It starts at any time, and its maintenance goes to the store."""
+    """It starts at any time."""
 
     def __init__(self, scenario: Scenario, log: RunLog, store: Store, start_s: float) -> None:
         self._start_s = start_s
-        super().__init__(scenario, log)
+        super().__init__(scenario, log, store=store)
         self.world.vehicle.time_s = start_s
-        self.keeper = WearKeeper(self.monitor, store)
-        for part in self.monitor.state().failed_parts():
-            self.world.vehicle.suffer(Fault(fail=part))
-        self._saved_zones: Sequence[LearntZone] = ()
-        kept = store.slot("floor", {})
-        if self.floor is not None and kept.get("site") == scenario.site.name:
-            self.floor.restore(kept["inputs"])
-            self.advisor.use_site(self.floor.site)
-
-    @property
-    def zones(self) -> Sequence[LearntZone]:
-        return self.floor.zones if self.floor else ()
-
-    def save(self) -> None:
-        """The floor goes into the slot in which the ROS server keeps it."""
-        slots = {}
-        if self.floor is not None and self.zones != self._saved_zones:
-            site, inputs = self.world.scenario.site.name, self.floor.dump()
-            slots["floor"] = {"site": site, "unix_time_s": time.time(), "inputs": inputs}
-        self.keeper.save(slots=slots)
-        self._saved_zones = self.zones
 
     def sense(self, time_s: float, position: Point, readings: dict[str, float]) -> None:
         super().sense(max(time_s, self._start_s), position, readings)
 
-    def record_maintenance(self, parts: tuple[str, ...]) -> object:
-        return self.keeper.record_maintenance(parts, "by the simulated crew")
 
-
-class Simulator(Recording):
+class Simulator:
     """Only its thread touches the simulation. Other threads queue commands, and read the board."""
 
     def __init__(self, scenario: Scenario, files: Files, store: Store) -> None:
@@ -92,7 +64,7 @@ class Simulator(Recording):
         self._commands: queue.Queue[tuple[futures.Future[Any], Callable[[], Any]]] = queue.Queue()
         self._rounds, self._round = 1, scenario
         self._model_path = Path(scenario.model.file)
-        self._model_stamp, self._stored_s = stamp(self._model_path), -_STORED_SAMPLE_S
+        self._model_stamp = stamp(self._model_path)
         self._earlier = store.history("decisions", EARLIER_DECISIONS)
         self._run = self._start(scenario, 0.0)
         self._show()
@@ -103,6 +75,7 @@ class Simulator(Recording):
     def close(self) -> None:
         self._closing = True
         self._thread.join(_PATIENCE_S)
+        self._run.floor.is_unsaved = True
         self._save()
         self._run.runner.shutdown()
 
@@ -113,13 +86,13 @@ class Simulator(Recording):
         return self._ask(lambda: self._record(entry))
 
     def history(self, last: int) -> Sequence[Event]:
-        return self._run.keeper.history("", last)
+        return self._run.service.history("", last)
 
     def signals(self) -> Mapping[str, Record]:
         return signal_views(self._run.monitor)
 
-    def stored_samples(self, last: int) -> Sequence[Record]:
-        return self._store.history("samples", last)
+    def stored_samples(self, span_s: float, most: int) -> Sequence[Record]:
+        return self._store.history("samples", most, span_s)
 
     def earlier_decisions(self) -> Sequence[Record]:
         return self._earlier
@@ -147,7 +120,7 @@ class Simulator(Recording):
 
     def _record(self, entry: Entry) -> Sequence[Event]:
         """What an operator records has really been done to the simulated vehicle."""
-        events, vehicle = self._run.keeper.record(entry), self._run.world.vehicle
+        events, vehicle = self._run.service.record(entry), self._run.world.vehicle
         if events and entry.kind in kinds.VISITS:
             mended = (e.part for e in events if e.before.failed and not e.after.failed)
             renewed = (e.part for e in events if e.kind == kinds.REPLACEMENT)
@@ -216,27 +189,28 @@ class Simulator(Recording):
         self.board.on_position(world.vehicle.position)
 
     def _start(self, scenario: Scenario, start_s: float) -> _Run:
-        stored = {name: part.age_h for name, part in self._store.parts().items()}
-        ages_h = {**scenario.age_h, **stored}
-        self._round = fitted(dataclasses.replace(scenario, age_h=ages_h, end_at_base=False))
-        return _Run(self._round, self._log, self._store, start_s)
+        fitting = fitted(dataclasses.replace(scenario, end_at_base=False))
+        run = _Run(fitting, self._log, self._store, start_s)
+        self._round = fitting
+        return run
 
     def _follow_model(self) -> None:
         """The vehicle is built from the model, so it is built anew, where it stands."""
         if (saved := stamp(self._model_path)) == self._model_stamp:
             return
         self._model_stamp, old = saved, self._run
-        try:
-            model = load_model(self._model_path)
-        except InputError as error:
-            self.board.trouble = f"The robot keeps its old model: {error}"
-            raise
         self._save()
         vehicle, ended = old.world.vehicle, {each.left.id for each in old.world.script.outcomes}
         rest = unfinished(self._round, ended, vehicle.time_s)
-        here = Stop("here", vehicle.position)
-        rest = dataclasses.replace(rest, model=model, start=here, charge=vehicle.charge)
-        self._run = self._start(rest, vehicle.time_s)
+        rest = dataclasses.replace(
+            rest, start=Stop("here", vehicle.position), charge=vehicle.charge
+        )
+        try:
+            model = load_model(self._model_path)
+            self._run = self._start(dataclasses.replace(rest, model=model), vehicle.time_s)
+        except InputError as error:
+            self.board.trouble = f"The robot keeps its old model: {error}"
+            raise
         old.runner.shutdown()
         self.board.trouble = ""
         self._note("The model changed. The robot keeps its wear, and starts its order again.")
@@ -248,13 +222,10 @@ class Simulator(Recording):
                 follow()
 
     def _save(self) -> None:
-        self._run.save()
-        self._store.append("decisions", self._log.decisions)
+        for decision in self._log.decisions:
+            self._run.service.remember(decision)
         self._log.decisions.clear()
-        report = self.board.heard_report.last
-        if report is not None and report.time_s - self._stored_s >= _STORED_SAMPLE_S:
-            self._stored_s = report.time_s
-            self._store.append("samples", [sample(report, self.board.now().trend)])
+        self._run.service.save()
 
     def _note(self, text: str) -> None:
         self._log.note(self._run.world.now_s(), text)
@@ -279,9 +250,9 @@ class Simulator(Recording):
         )
         self.board.on_activity(activity)
         self.board.status.tell(runner.status())
-        self.board.zones = self._run.zones
+        self.board.zones = self._run.floor.zones
         self._state = state = self._run.monitor.state()
         self.board.heard_typical.tell(state.report(COMMON_QUERY))
         if after_command or self.board.due.age_s >= _CHORES_S:
-            self.board.due.tell(what_is_due(state, self.board.due_query()))
+            self.board.due.tell(self._run.service.due(self.board.due_query()))
         self.board.on_health(state.report(), self.paused)

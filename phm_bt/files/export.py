@@ -2,21 +2,30 @@
 
 from __future__ import annotations
 
+import codecs
 import csv
 import io
+import itertools
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 
 def csv_bytes(records: Sequence[Mapping[str, object]]) -> bytes:
     """Nested mappings become dotted columns, and lists JSON."""
-    rows = [dict(_cells(record, "")) for record in records]
-    columns = list(dict.fromkeys(column for row in rows for column in row))
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(map(_as_text, columns))
-    writer.writerows([row.get(column) for column in columns] for row in rows)
-    return text.getvalue().encode("utf-8-sig")  # Excel needs the mark to see UTF-8
+    return b"".join(csv_chunks(lambda: records))
+
+
+def csv_chunks(records: Callable[[], Iterable[Mapping[str, object]]]) -> Iterator[bytes]:
+    """As `csv_bytes`, a row at a time. It reads the records twice, first for their columns."""
+    columns = dict.fromkeys(column for record in records() for column, _ in _cells(record, ""))
+    rows: Iterator[Iterable[object]] = (
+        map(dict(_cells(record, "")).get, columns) for record in records()
+    )
+    yield codecs.BOM_UTF8  # Excel needs the mark to see UTF-8
+    for row in itertools.chain([map(_as_text, columns)], rows):
+        text = io.StringIO()
+        csv.writer(text).writerow(row)
+        yield text.getvalue().encode()
 
 
 def _cells(record: Mapping[str, object], prefix: str) -> Iterator[tuple[str, object]]:

@@ -6,6 +6,7 @@ import codecs
 import os
 import stat
 import tempfile
+from collections.abc import Iterable
 from pathlib import Path
 
 from phm_bt.errors import InputError
@@ -78,7 +79,7 @@ def read_text(path: FilePath, limit_bytes: int = MAX_TEXT_BYTES) -> str:
     return decode(read_bytes(path, limit_bytes), path)
 
 
-def write_atomically(path: FilePath, content: bytes) -> None:
+def write_atomically(path: FilePath, content: bytes | Iterable[bytes]) -> None:
     """Replaces the file in one step, so a reader or a power cut never meets half of it."""
     target = Path(path).resolve()
     try:
@@ -87,7 +88,7 @@ def write_atomically(path: FilePath, content: bytes) -> None:
         raise OSError(error.errno, error.strerror, str(path)) from None  # not the scratch name
     try:
         with os.fdopen(descriptor, "wb") as stream:
-            stream.write(content)
+            stream.writelines([content] if isinstance(content, bytes) else content)
             stream.flush()
             os.fsync(stream.fileno())
         os.chmod(scratch, stat.S_IMODE(target.stat().st_mode) if target.exists() else 0o644)

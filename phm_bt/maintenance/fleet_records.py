@@ -43,7 +43,7 @@ class Comparison(NamedTuple):
 def lives(store: Store, robot: str, model: RobotModel) -> Iterator[Life]:
     events: dict[str, list[Event]] = {}
     for event in store.events():
-        if not event.undone_by:
+        if not (event.undone_by or event.is_superseded):
             events.setdefault(event.part, []).append(event)
     for name, wear in store.wear().items():
         if name in model.parts:

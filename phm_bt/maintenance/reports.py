@@ -21,12 +21,14 @@ Basis = Literal[
 
 @dataclass(frozen=True)
 class DueQuery:
-    """With no prices, a service takes those of its latest priced question, or the defaults."""
+    """With no prices, a service takes those of the robot's tree, or the defaults."""
 
     prices: Prices | None = None
     ahead_h: float = 0.0  # a part that is due within these running hours is replaced now
-    #: When the robot leaves service. Infinity is never, and None is as the service was last told.
+    #: When the robot leaves service. Infinity is never, and None is as the tree has said.
     retire_in_days: float | None = None
+    #: Only the robot's tree sets it. The service then keeps the prices and the retirement.
+    is_policy: bool = False
 
 
 def days_until(date: str) -> float:
@@ -40,27 +42,6 @@ def days_until(date: str) -> float:
     left = datetime.datetime.combine(last, datetime.time.max) - datetime.datetime.now()
     days = left / datetime.timedelta(days=1)
     return days if days > 0.0 else math.inf
-
-
-class LatestPrices:
-    """The prices that a service was last asked with, which as a rule are the tree's.
-
-    It keeps the robot's retirement likewise, so that the console and the tree agree.
-    """
-
-    def __init__(self) -> None:
-        self._prices = DEFAULT_PRICES
-        self._retire_in_days = math.inf
-
-    def note(self, prices: Prices | None) -> None:
-        self._prices = prices or self._prices
-
-    def fill(self, query: DueQuery) -> DueQuery:
-        self.note(query.prices)
-        days = self._retire_in_days if query.retire_in_days is None else query.retire_in_days
-        if days > 0.0:  # any other is refused with its own question
-            self._retire_in_days = days
-        return DueQuery(query.prices or self._prices, query.ahead_h, days)
 
 
 @dataclass(frozen=True)

@@ -9,56 +9,48 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from phm_bt.errors import PhmError
 from phm_bt.health.reports import Forecast, HealthQuery, HealthReport
-from phm_bt.maintenance.due import what_is_due
-from phm_bt.maintenance.reports import DueQuery, DueReport, LatestPrices
+from phm_bt.maintenance.reports import DueQuery, DueReport
 from phm_bt.routing.queries import Plan, PlanRequest, ScoreRequest
 
 if TYPE_CHECKING:
-    from phm_bt.health.state import HealthState
-    from phm_bt.health.wear.monitor import HealthMonitor
-    from phm_bt.routing.advisor import Advisor
+    from phm_bt.service.health_service import HealthService
 
+Q = TypeVar("Q")
 T = TypeVar("T")
 
 
 class EmbeddedHealth:
     """Queues questions, so that a tick never waits for a plan. Call `serve` between ticks."""
 
-    def __init__(self, monitor: HealthMonitor, advisor: Advisor) -> None:
-        self._monitor, self._advisor = monitor, advisor
-        self._prices = LatestPrices()
-        self._queue: deque[tuple[Future[Any], Callable[[HealthState], Any]]] = deque()
+    def __init__(self, service: HealthService) -> None:
+        self.service = service
+        self._queue: deque[tuple[Future[Any], Callable[[Any], Any], Any]] = deque()
 
     def report(self, query: HealthQuery) -> Future[HealthReport]:
-        return self._ask(lambda state: state.report(query))
+        return self._ask(self.service.report, query)
 
     def score(self, request: ScoreRequest) -> Future[tuple[Forecast, ...]]:
-        self._prices.note(request.prices)
-        return self._ask(lambda state: self._advisor.score(state, request))
+        return self._ask(self.service.score, request)
 
     def plan(self, request: PlanRequest) -> Future[Plan]:
-        self._prices.note(request.prices)
-        return self._ask(lambda state: self._advisor.plan(state, request))
+        return self._ask(self.service.plan, request)
 
     def due(self, query: DueQuery) -> Future[DueReport]:
-        priced = self._prices.fill(query)
-        return self._ask(lambda state: what_is_due(state, priced))
+        return self._ask(self.service.due, query)
 
     def serve(self) -> bool:
-        """Answers what is queued, from one snapshot of the robot's health. False if nothing was."""
-        if not self._queue:
-            return False
-        state = self._monitor.state()
-        for _ in range(len(self._queue)):
-            future, answer = self._queue.popleft()
+        """Answers what is queued. False if nothing was."""
+        waiting = len(self._queue)
+        for _ in range(waiting):
+            future, answer, question = self._queue.popleft()
             if future.set_running_or_notify_cancel():
                 try:
-                    future.set_result(answer(state))
+                    future.set_result(answer(question))
                 except PhmError as error:
                     future.set_exception(error)
-        return True
+        return bool(waiting)
 
-    def _ask(self, answer: Callable[[HealthState], T]) -> Future[T]:
+    def _ask(self, answer: Callable[[Q], T], question: Q) -> Future[T]:
         future: Future[T] = Future()
-        self._queue.append((future, answer))
+        self._queue.append((future, answer, question))
         return future

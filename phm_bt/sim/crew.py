@@ -5,42 +5,40 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterable
 
-from phm_bt.health.record.events import INSPECTION, Entry
+from phm_bt.health.record.events import INSPECTION, REPLACEMENT, Entry
 from phm_bt.mission.requests import CrewRequest
 from phm_bt.sim.scenario import Scenario
 from phm_bt.sim.vehicle import Vehicle
 from phm_bt.wording import listed
 
-#: What the crew enters in the wear record after a look over the whole robot.
-INSPECTED = Entry(INSPECTION, by="the simulated crew")
+_NAME = "the simulated crew"
 
 
 class SimCrew:
-    """`record` tells the health service which parts are new, and `note` tells the log.
+    """`record` adds an entry to the wear record, and `note` tells the log.
 
-    `inspected` tells the health service that the crew has looked the robot over. Every visit
-    replaces the parts that have failed, since a simulated failure is never a false alarm.
+    Every visit replaces the parts that have failed, since a simulated failure is never a false
+    alarm.
     """
 
     def __init__(
         self,
         scenario: Scenario,
         vehicle: Vehicle,
-        record: Callable[[tuple[str, ...]], object],
+        record: Callable[[Entry], object],
         note: Callable[[str], None],
-        inspected: Callable[[], object] = lambda: None,
     ) -> None:
         self._scenario = scenario
         self._vehicle = vehicle
         self._note = note
-        self._inspected = inspected
+        self._record = record
         self.breakdowns = 0
         self.services = 0
         self.inspections = 0
         self.parts_used = 0
         self.replaced: Counter[str] = Counter()
         #: Each gets the parts that a visit has replaced.
-        self.listeners: list[Callable[[tuple[str, ...]], object]] = [record]
+        self.listeners: list[Callable[[tuple[str, ...]], object]] = []
         self._wanted: dict[str, None] = {}
         self._must_inspect = False
         self._due_s: float | None = None
@@ -98,12 +96,13 @@ class SimCrew:
         deeds = []
         if parts:
             self.replaced.update(parts)
+            self._record(Entry(REPLACEMENT, parts, _NAME))
             for listener in self.listeners:
                 listener(parts)
             deeds.append(f"replaced {listed(parts)}")
         if self._must_inspect:
             self.inspections += 1
-            self._inspected()
+            self._record(Entry(INSPECTION, by=_NAME))
             deeds.append("inspected the robot")
         self._note(f"The crew {', and '.join(deeds) or 'checked the robot'}.")
         self._wanted = {}

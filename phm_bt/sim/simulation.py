@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from collections.abc import Callable
 
 from phm_bt.health.model.inputs import PAYLOAD, SPEED
+from phm_bt.health.record.events import Entry
+from phm_bt.health.record.store import Store
 from phm_bt.health.wear.monitor import HealthMonitor
 from phm_bt.mission.mission import COMMON_QUERY
 from phm_bt.routing.advisor import Advisor
-from phm_bt.routing.learning import LearningFloor
+from phm_bt.routing.learning.kept_floor import KeptFloor
+from phm_bt.routing.learning.learning_floor import HALF_LIFE_H
 from phm_bt.routing.queries import Point
 from phm_bt.service.embedded import EmbeddedHealth
-from phm_bt.sim.crew import INSPECTED
+from phm_bt.service.health_service import HealthService
 from phm_bt.sim.log import RunLog
 from phm_bt.sim.result import RunResult
-from phm_bt.sim.scenario import Scenario
+from phm_bt.sim.scenario import Fault, Scenario
 from phm_bt.sim.world import World
 from phm_bt.tree.runner import TreeRunner
 
@@ -34,17 +38,25 @@ class Simulation:
         advisor: Advisor | None = None,
         model_error: float = 0.0,
         learns_floor: bool | None = None,
+        store: Store | None = None,
     ) -> None:
-        """It learns the floor unless it is given an advisor, which other robots may share."""
+        """It learns the floor unless it is given an advisor, which other robots may share.
+
+        The wear and the faults in `store` take the place of the scenario's ages.
+        """
         self.log = log or RunLog()
         self.advisor = advisor or Advisor(scenario.site)
         learns_floor = advisor is None if learns_floor is None else learns_floor
-        self.floor = LearningFloor(scenario.site, scenario.model) if learns_floor else None
-        zone_at = (self.floor or scenario.site).zone_at
-        self.monitor = HealthMonitor(scenario.model, zone_at, scenario.wear_acceleration)
+        self.floor = KeptFloor(self.advisor, scenario.model, HALF_LIFE_H * learns_floor)
+        self.monitor = HealthMonitor(scenario.model, self.floor.zone_at, scenario.wear_acceleration)
         self.monitor.restore(scenario.ages_h())
+        self.service = HealthService(self.monitor, self.advisor, self.floor, store or Store(None))
+        if store is not None:
+            scenario = dataclasses.replace(scenario, age_h=self.monitor.state().ages_h())
         self.world = World(scenario, self, self.log, model_error)
-        self.health = EmbeddedHealth(self.monitor, self.advisor)
+        for part in self.monitor.state().failed_parts():
+            self.world.vehicle.suffer(Fault(fail=part))
+        self.health = EmbeddedHealth(self.service)
         self.runner = TreeRunner(scenario.tree, self.world.robot(self.health, self.log.decide))
         self.sense(0.0, scenario.start.position, self.world.vehicle.readings())
 
@@ -53,14 +65,8 @@ class Simulation:
         self.world.vehicle.wear_acceleration = wear_acceleration
         self.monitor.accelerate(wear_acceleration)
 
-    def report_failed(self, part: str) -> None:
-        self.monitor.report_failed(part)
-
-    def record_maintenance(self, parts: tuple[str, ...]) -> object:
-        return self.monitor.record_maintenance(parts)
-
-    def record_inspection(self) -> object:
-        return self.monitor.record(INSPECTED)
+    def record(self, entry: Entry) -> object:
+        return self.service.record(entry)
 
     def sense(self, time_s: float, position: Point, readings: dict[str, float]) -> None:
         self.monitor.advance(time_s)
@@ -72,8 +78,7 @@ class Simulation:
                 self.monitor.observe_motion(time_s, position, value)
             elif name in model.inputs or name in model.signals:  # an edit may have removed it
                 self.monitor.observe(time_s, name, value)
-        if self.floor is not None and self.floor.watch(time_s, self.monitor.conditions()):
-            self.advisor.use_site(self.floor.site)
+        self.floor.watch(time_s, self.monitor.conditions())
 
     def step(self, duration_s: float = STEP_S) -> None:
         for _ in range(TICKS_A_STEP):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Protocol
 
+from phm_bt.health.record.events import FAULT, Entry
 from phm_bt.mission.queue import TaskQueue
 from phm_bt.routing.queries import Point
 from phm_bt.sim.crew import SimCrew
@@ -26,11 +27,7 @@ class HealthInputs(Protocol):
 
     def sense(self, time_s: float, position: Point, readings: dict[str, float]) -> None: ...
 
-    def report_failed(self, part: str) -> object: ...
-
-    def record_maintenance(self, parts: tuple[str, ...]) -> object: ...
-
-    def record_inspection(self) -> object: ...
+    def record(self, entry: Entry) -> object: ...
 
 
 class TreeClock:
@@ -53,9 +50,7 @@ class World:
         self.vehicle = Vehicle(scenario, model_error)
         self.driver = Driver(scenario.start.position, scenario.model.max_speed_mps)
         self.tasks = TaskQueue()
-        self.crew = SimCrew(
-            scenario, self.vehicle, inputs.record_maintenance, self._note, inputs.record_inspection
-        )
+        self.crew = SimCrew(scenario, self.vehicle, inputs.record, self._note)
         self.script = Script(scenario, self.vehicle, self.tasks.submit, self._note)
         self.tree_clock = TreeClock(self.vehicle)
         self._active_s = 0.0
@@ -101,5 +96,5 @@ class World:
     def _attend(self, failures: list[str]) -> None:
         for part in failures:
             self._note(f"{part} has failed.")
-            self._inputs.report_failed(part)
+            self._inputs.record(Entry(FAULT, (part,)))
         self.crew.advance()

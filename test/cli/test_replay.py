@@ -204,7 +204,7 @@ def test_a_new_part_takes_no_wear_or_fault_from_before_it_was_fitted(folder):
     added = added_s(write(folder / "bag", drive(0, 60) + errors))
     assert (added["wheel"], added["motor"]) == pytest.approx((19.5 * 0.5, 60))
     with Store("s.db") as store:
-        assert not store.parts()["pc"].failed
+        assert not store.wear()["pc"].failed
 
 
 def test_a_part_on_the_calendar_ages_through_gaps_and_between_logs(folder):

@@ -181,4 +181,4 @@ def test_token_maintenance_plots_and_a_lost_connection(start, page, tmp_path):
     open_view(page, "Mission")
     expect(page.locator("#earlier .entry.accept").last).to_contain_text("inspection")
     with Store(tmp_path / "wear.db") as store:
-        assert store.parts()["bearing_left"].age_h == pytest.approx(0, abs=100)
+        assert store.wear()["bearing_left"].age_h == pytest.approx(0, abs=100)

@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from lxml import html
+from support.models import record
 
 from phm_bt.console import views
 from phm_bt.console.figures import Outlook
@@ -67,7 +68,7 @@ def test_the_reports_rule_gives_its_published_figure():
 
 def test_every_kind_of_block_is_drawn_and_a_failure_shows(model):
     monitor = HealthMonitor(model)
-    monitor.report_failed("worn")
+    record(monitor, "fault", "worn")
     page = html.fromstring(views.monitor(model, monitor.state().report(), "present", "", 8, 900))
     frames = {kind.split()[1] for kind in page.xpath("//rect[contains(@class, 'frame')]/@class")}
     assert frames == {"series", "parallel", "network"}

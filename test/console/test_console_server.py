@@ -96,7 +96,7 @@ def test_work_goes_on_past_the_last_order_and_past_a_stalled_browser(start, tmp_
     hours, minutes, seconds = map(int, console.call("live")["clock"].split(":"))
     console.stop()
     with Store(tmp_path / "wear.db") as store:
-        age_s = store.parts()["laser"].age_h * 3600
+        age_s = store.wear()["laser"].age_h * 3600
     # The laser ages by the clock, so the edit neither lost nor added wear.
     assert age_s == pytest.approx(3600 * hours + 60 * minutes + seconds, abs=1)
 

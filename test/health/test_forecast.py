@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
-from support.models import HEATED, arrhenius, model_from
+from support.models import HEATED, arrhenius, model_from, record
 
 from phm_bt.errors import InputError
 from phm_bt.health.loader import load_model
@@ -66,9 +66,9 @@ def test_a_risk_of_1e_12_keeps_six_digits():
 
 def test_a_failed_part_counts_as_zero():
     monitor = HealthMonitor(model_from(PAIR))
-    monitor.report_failed("a")
+    record(monitor, "fault", "a")
     assert _forecast(monitor.state(), _drive(3600)).risk == pytest.approx(1e-6, rel=1e-5)
-    monitor.report_failed("b")
+    record(monitor, "fault", "b")
     assert _forecast(monitor.state()).potc == 0.0
     assert monitor.state().report().rul_hours == 0.0
 
@@ -139,5 +139,5 @@ def test_the_atv_needs_every_part():
     model = load_model("atv")
     for part in model.parts:
         monitor = HealthMonitor(model)
-        monitor.report_failed(part)
+        record(monitor, "fault", part)
         assert monitor.state().report().reliability == 0.0

@@ -5,9 +5,10 @@ import math
 import numpy as np
 import pytest
 from scipy.integrate import quad
+from support.models import record
 
 from phm_bt.health.loader import load_model
-from phm_bt.health.record.events import INSPECTION, Entry
+from phm_bt.health.record.events import INSPECTION
 from phm_bt.health.reports import HealthQuery, Journey, Pause, Stretch
 from phm_bt.health.state import HealthState
 from phm_bt.health.wear.monitor import HealthMonitor
@@ -115,7 +116,7 @@ def test_an_unwatched_partner_is_not_assumed_to_work_until_it_is_inspected(tmp_p
     assert risk(monitor.state()) == pytest.approx(unwatched, rel=1e-6)
     (forecast,) = monitor.state().forecast([Journey((Stretch(1000.0, 1.0, 0.0, {}),))])
     assert forecast.risk == pytest.approx(unwatched, rel=1e-6)
-    monitor.record(Entry(INSPECTION, ("a", "b"), failed=False))
+    record(monitor, INSPECTION, "a", "b", failed=False)
     assert risk(monitor.state()) == pytest.approx(both_work, rel=1e-6)
     watched = model_of(tmp_path, PAIR.replace("WATCH", "diagnostic: laser"))
     assert risk(HealthState.at_start(watched)) == pytest.approx(both_work, rel=1e-6)

@@ -1,9 +1,11 @@
 import math
 
 import pytest
-from support.models import HEATED, arrhenius, model_from
+from support.models import HEATED, arrhenius, model_from, record
 
 from phm_bt.errors import InputError
+from phm_bt.health.record.persistence import WearKeeper
+from phm_bt.health.record.store import Store
 from phm_bt.health.reports import HealthQuery
 from phm_bt.health.wear.monitor import HealthMonitor
 
@@ -160,9 +162,9 @@ def test_maintenance_renews_only_the_parts_named():
     monitor = HealthMonitor(model_from(HEATED))
     monitor.restore({"laser": 7.0}, failed=["bearing"])
     with pytest.raises(InputError, match="did you mean 'bearing'"):
-        monitor.record_maintenance(["laser", "baering"])
+        record(monitor, "replacement", "laser", "baering")
     before = monitor.state()
-    monitor.record_maintenance(["bearing"])
+    record(monitor, "replacement", "bearing")
     after = monitor.state()
     assert (before.ages_h(), before.failed_parts()) == ({"bearing": 6000, "laser": 7}, ("bearing",))
     assert (after.ages_h(), after.failed_parts()) == ({"bearing": 0, "laser": 7}, ())
@@ -172,7 +174,8 @@ def test_maintenance_renews_only_the_parts_named():
 def test_an_edited_model_keeps_wear_and_readings():
     monitor = HealthMonitor(model_from(HEATED))
     _hold(monitor, 0, 36, 25.0)
-    monitor.replace_model(model_from(HEATED.replace("laser", "camera")))
+    edited = model_from(HEATED.replace("laser: {", "camera: {was: new, "))
+    WearKeeper(monitor, Store(None)).replace_model(edited)
     assert monitor.state().ages_h() == pytest.approx({"bearing": 6000.01, "camera": 0.0}, abs=1e-9)
     assert "temperature" not in monitor.state().report().unknown
 

@@ -5,11 +5,12 @@ import math
 import numpy as np
 import pytest
 from support.bags import make, odometry, stamp, status
-from support.models import model_from
+from support.models import model_from, record
 
 from phm_bt.errors import InputError
 from phm_bt.health.loader import load_model
-from phm_bt.health.record.events import Entry
+from phm_bt.health.record.persistence import WearKeeper
+from phm_bt.health.record.store import Store
 from phm_bt.health.sensing.feed import Feed
 from phm_bt.health.wear.monitor import HealthMonitor
 
@@ -19,7 +20,9 @@ PART = "parts: {lidar: {life: {law: exponential, mttf_h: 9000}, age_h: 9000, dia
 class Robot:
     def __init__(self, text="", namespace=""):
         self.monitor = HealthMonitor(model_from(f"format: 1\n{PART}{text}"))
-        self.feed = Feed(self.monitor, namespace=namespace)
+        self.feed = Feed(
+            self.monitor, None, namespace, WearKeeper(self.monitor, Store(None)).count_fault
+        )
         self.taps = self.feed.taps()
 
     def hear(self, time_s, topic, message):
@@ -72,7 +75,7 @@ def test_an_error_counts_only_once_it_has_lasted_and_can_be_cleared_with_the_age
     assert not robot.has_failed
     robot.feed.tick(26.0)  # the driver has died, and takes nothing back
     assert robot.has_failed
-    robot.monitor.record(Entry("cleared", ("lidar",)))
+    record(robot.monitor, "cleared", "lidar")
     assert (robot.has_failed, robot.monitor.wear()["lidar"].age_h) == (False, 9000)
 
 
@@ -173,7 +176,7 @@ def test_a_robot_parked_with_its_drivers_off_wears_no_bearing():
     wear = monitor.wear()
     assert (wear["bearing_left"].age_h, wear["laser"].measured_h) == (0, pytest.approx(64))
     assert wear["winding_left"].measured_h == pytest.approx(0, abs=1e-6)
-    monitor.record(Entry("settlement", settle_as="parked"))
+    record(monitor, "settlement", settle_as="parked")
     # At rest the motor is at 30 °C, and the life is given for 75 °C.
     assert monitor.wear()["winding_left"].age_h == pytest.approx(64 * 2 ** ((30 - 75) / 10))
 

@@ -10,11 +10,9 @@ from contextlib import closing
 import pytest
 from click.testing import CliRunner
 from support.cases import CASES
-from support.models import HEATED, model_from
+from support.models import HEATED, model_from, record
 
 from phm_bt.cli.main import main
-from phm_bt.errors import InputError
-from phm_bt.health.record.calendar import Calendar
 from phm_bt.health.record.events import Entry
 from phm_bt.health.record.persistence import WearKeeper
 from phm_bt.health.record.store import Store
@@ -29,7 +27,6 @@ parts:
     condition: {signal: shake, new: 1, failed: 4}
   seal: {life: {law: weibull, shape: 3, scale_h: 40000}, runs_on: calendar}
 """
-DATE_S = 1.75e9
 
 
 @pytest.fixture(autouse=True)
@@ -82,21 +79,6 @@ def test_only_a_replacement_resets_an_age_and_the_history_says_who_said_what():
         )
 
 
-def test_a_part_that_was_renamed_in_a_running_model_gets_its_wear_back():
-    keeper = keeper_of(Store(None))
-    rename = Entry("rename", ("laser",), new_name="lidar")
-    keeper.monitor.restore({"laser": 500.0})
-    with pytest.raises(InputError, match="model file first"):
-        keeper.record(rename)
-    keeper.replace_model(model_from(HEATED.replace("laser", "lidar")))
-    keeper.monitor.advance(0)
-    keeper.monitor.advance(3600)
-    keeper.record(rename)
-    keeper.save()
-    assert keeper.monitor.wear()["lidar"].age_h == pytest.approx(501)
-    assert list(keeper.store.wear()) == ["bearing", "lidar"]
-
-
 def shake(keeper, hours, start_h=0):
     for hour in range(start_h, start_h + hours, 5):
         keeper.monitor.observe(3600.0 * hour, "shake", 1 + 3 * ((hour - start_h) / 400) ** 2)
@@ -121,16 +103,6 @@ def test_a_signal_survives_a_restart_leaves_with_its_part_and_returns_with_an_un
         keeper.record(Entry("undo", number=event.number))
         for each in (keeper, keeper_of(store, WATCHED)):
             assert median_h(each) == pytest.approx(worn_h, rel=0.1)
-
-
-def test_parts_on_the_calendar_age_while_the_robot_is_off():
-    store = Store(None)
-    for unix_time_s in (DATE_S, 60.0, DATE_S + 64 * 3600):  # one start has no clock yet
-        keeper = keeper_of(store, WATCHED)
-        slots, spans = Calendar(keeper).pass_to(unix_time_s)
-        keeper.save(slots=slots, spans=spans)
-    assert {name: part.age_h for name, part in store.parts().items()} == {"gear": 0, "seal": 64}
-    assert "off for 64 h" in keeper.history()[-1].text
 
 
 def test_a_fleets_records_are_set_beside_the_model(folder):
@@ -188,7 +160,7 @@ def test_a_released_store_is_read_as_it_is_and_migrated_whole_with_a_backup(fold
     with Store("wear.db", write=True) as store:
         assert store.maintenance_count() == 2
         assert [event.failed for event in store.events()] == [None] * 3
-    assert (format_of("wear.db"), format_of("wear.db.format1")) == (2, 1)
+    assert (format_of("wear.db"), format_of("wear.db.format1")) == (3, 1)
     assert_whole(released)
     assert_whole(released, "wear.db.format1")
     (folder / "robot.yaml").write_text(HEATED)
@@ -204,7 +176,7 @@ def killed(code):
     assert subprocess.run([sys.executable, "-c", prelude + code], timeout=60).returncode == -9
 
 
-@pytest.mark.parametrize("at", ["store_file._put_in_place", "record.tables.insert_events"])
+@pytest.mark.parametrize("at", ["record.store_file._put_in_place", "record.tables.insert_events"])
 def test_a_migration_survives_a_kill_halfway(released, at):
     killed(f"import phm_bt\nphm_bt.health.{at} = die\nStore('wear.db', write=True)")
     assert format_of("wear.db") == 1
@@ -248,6 +220,6 @@ def test_a_cold_spare_rests_and_a_survivor_works_harder(block, spare_h, survivor
     monitor.advance(0)
     monitor.advance(3600)
     assert monitor.state().ages_h() == pytest.approx({"a": 1, "b": spare_h})
-    monitor.report_failed("a")
+    record(monitor, "fault", "a")
     monitor.advance(7200)
     assert monitor.state().ages_h()["b"] == pytest.approx(spare_h + survivor_h)

@@ -18,7 +18,7 @@ from phm_bt.health.reports import Prices
 from phm_bt.health.state import HealthState
 from phm_bt.health.wear.snapshot import Conditioned
 from phm_bt.maintenance.due import what_is_due
-from phm_bt.maintenance.reports import DueQuery, LatestPrices, days_until
+from phm_bt.maintenance.reports import DueQuery, days_until
 from phm_bt.reliability.life import life_from_spec
 from phm_bt.tree.xml.loader import load_tree
 
@@ -59,11 +59,7 @@ def test_a_part_that_would_not_last_is_replaced_however_near_the_end():
     assert gear(100, 1, failed=np.array([True])).due_in_h == 0.0
 
 
-def test_a_service_keeps_the_latest_retirement_for_those_who_name_none():
-    latest = LatestPrices()
-    latest.fill(DueQuery(PRICES, 0.0, 30.0))
-    latest.fill(DueQuery(PRICES, 0.0, -1.0))
-    assert latest.fill(DueQuery()).retire_in_days == 30.0
+def test_a_retirement_in_the_past_is_refused():
     with pytest.raises(InputError, match="retire_in_days"):
         gear(0, -1.0)
 

@@ -10,6 +10,7 @@ from support.signals import fleet
 
 from phm_bt.cli.main import main
 from phm_bt.health.loader import load_model
+from phm_bt.health.record.events import Entry
 from phm_bt.health.record.persistence import WearKeeper
 from phm_bt.health.record.store import Store
 from phm_bt.health.wear.monitor import HealthMonitor
@@ -44,8 +45,8 @@ def test_a_robot_s_own_failures_teach_it_a_law_and_a_curve(tmp_path, shape, shar
             for age_h, value in zip(unit.hours, unit.values, strict=True):
                 keeper.monitor.observe(start_s + 3600 * age_h, "level", value)
             start_s += 3600 * unit.age_h
-            keeper.report_failed("part")
-            keeper.record_maintenance(["part"])
+            keeper.record(Entry("fault", ("part",)))
+            keeper.record(Entry("replacement", ("part",)))
     run("records", tmp_path / "robot.db", "--model", model, "--out", tmp_path)
 
     found = run("fit", tmp_path / "part.failures.csv", "--law", "weibull")["parameters"]

@@ -7,7 +7,7 @@ import math
 import numpy as np
 import pytest
 from support.cases import public_data
-from support.models import model_from
+from support.models import model_from, record
 from support.signals import history
 
 from phm_bt.errors import InputError
@@ -143,7 +143,7 @@ def test_one_outlier_changes_little(condition, outlier):
 
 def test_a_replacement_forgets_the_readings():
     robot = Robot(GEAR).read(life("gear", 2500)[:-3])
-    robot.monitor.record_maintenance(["part"])
+    record(robot.monitor, "replacement", "part")
     assert (robot.said.status, robot.risk) == ("waiting", pytest.approx(age_risk(0)))
     assert robot.read(noisy(1, 20)).said.status == "quiet"
 
@@ -165,7 +165,7 @@ def test_a_faded_battery_holds_less_and_falls_due():
     robot.read(values[:-5])
     assert robot.monitor.state().capacity_ratio == pytest.approx(values[-9:-5].mean(), abs=0.02)
     assert (robot.due.basis, robot.due.due_in_h) == ("signal", 0)
-    robot.monitor.record_maintenance(["part"])
+    record(robot.monitor, "replacement", "part")
     assert robot.monitor.state().capacity_ratio == 1
 
 

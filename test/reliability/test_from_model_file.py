@@ -4,6 +4,7 @@ import math
 
 import pytest
 from scipy import special, stats
+from support.models import record
 
 from phm_bt.errors import InputError
 from phm_bt.health.loader import load_model
@@ -124,7 +125,7 @@ def test_a_running_robot_s_spare_ages_only_once_it_is_needed(tmp_path):
     monitor.advance(0.0)
     monitor.advance(3600.0)
     assert monitor.state().age_h == pytest.approx([1, 0])
-    monitor.report_failed("a")
+    record(monitor, "fault", "a")
     monitor.advance(3 * 3600.0)
     assert monitor.state().age_h == pytest.approx([1, 2])
 

@@ -28,6 +28,7 @@ from support.models import arrhenius
 from support.station import Station
 
 from phm_bt.errors import InputError, PhmError
+from phm_bt.health.record.events import Entry
 from phm_bt.ros.server.node import ReliabilityServer
 from phm_bt.routing.advisor import Advisor
 from phm_bt.routing.queries import Leg, PlanRequest, RouteError, ScoreRequest
@@ -110,7 +111,7 @@ def test_a_plan_avoids_the_furnace_and_errors_are_named(station):
     with pytest.raises(InputError, match="min_potc"):
         plan((24, 1), min_potc=2)
     with pytest.raises(InputError, match="did you mean 'board'"):
-        station.wait(station.health.record_maintenance(["bord"]))
+        station.wait(station.health.record(Entry("replacement", ("bord",))))
 
 
 def test_a_request_past_the_limits_gets_an_error_code(station):
@@ -186,9 +187,9 @@ def test_wear_and_timeouts_follow_the_simulated_clock_alone(station):
 
 
 def test_a_failure_counts_until_the_part_is_maintained(station):
-    station.wait(station.health.report_failed("board"))
+    station.wait(station.health.record(Entry("fault", ("board",))))
     assert station.report().risk == 1 and says(station, "health", DiagnosticStatus.ERROR, "board")
-    assert station.wait(station.health.record_maintenance(["board"])) == ("board",)
+    assert station.wait(station.health.record(Entry("replacement", ("board",))))[0].part == "board"
     assert station.report().risk < 1 and station.report().parts[1].age_h == 0
 
 
@@ -202,8 +203,8 @@ def test_edits_a_second_server_a_full_disk_and_a_damaged_store(tmp_path):
         model.write_text(MODEL.replace("mttf_h: 1000", "mttf: 1000"))
         assert says(station, "model", DiagnosticStatus.WARN, "m.yaml:12")
         assert not station.wait(reload.call_async(Trigger.Request())).success
-        model.write_text(MODEL.replace("board", "card"))
-        assert says(station, "model", DiagnosticStatus.OK, "'board' left the model")
+        model.write_text(MODEL.replace("board:", "card:\n    was: board"))
+        assert says(station, "model", DiagnosticStatus.OK, "board is renamed to card")
         assert station.report().parts[0].age_h > age_h
 
         assert station.start("-r", "__node:=second", store=str(store)).wait(60) == 2
@@ -212,7 +213,7 @@ def test_edits_a_second_server_a_full_disk_and_a_damaged_store(tmp_path):
         resource.prlimit(server.pid, resource.RLIMIT_FSIZE, (1, resource.RLIM_INFINITY))
         assert says(station, "store", DiagnosticStatus.ERROR, "cannot be written")
         with pytest.raises(PhmError, match="cannot be written"):
-            station.wait(station.health.record_maintenance(["clock"]))
+            station.wait(station.health.record(Entry("replacement", ("clock",))))
         assert station.report().parts[0].age_h > age_h
         resource.prlimit(server.pid, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
         assert says(station, "store", DiagnosticStatus.OK, "no fault")

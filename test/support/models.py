@@ -5,6 +5,9 @@ import textwrap
 
 from phm_bt.files.document import parse_document
 from phm_bt.health.loader import model_from_document
+from phm_bt.health.record.events import Entry
+from phm_bt.health.record.persistence import WearKeeper
+from phm_bt.health.record.store import Store
 
 BOLTZMANN_EV_PER_K = 8.617333262e-5
 
@@ -26,6 +29,11 @@ parts:
 
 def model_from(text):
     return model_from_document(parse_document(textwrap.dedent(text), "robot.yaml"))
+
+
+def record(monitor, kind, *parts, **fields):
+    """Makes an entry for a monitor that has no store."""
+    return WearKeeper(monitor, Store(None)).record(Entry(kind, parts, **fields))
 
 
 def arrhenius(temperature_c, energy_ev=0.7, reference_c=25.0):

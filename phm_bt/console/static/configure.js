@@ -2,7 +2,7 @@
 
 import { RELATIONS, addMember, allNames, blockEditor, makeBlock, namesIn, replaceEverywhere, systemBlock } from "./blocks.js";
 import { ask, button, el, field, fill, select } from "./dom.js";
-import { changed, draft } from "./draft.js";
+import { changed, draft, isAsSaved } from "./draft.js";
 import { fields, fileNote, removeButton, requireNew, variant } from "./forms.js";
 
 const SOURCES = [["life", "A rate or life law"], ["handbook", "A handbook model"], ["rate_formula_fpmh", "A formula"]];
@@ -100,7 +100,7 @@ function add(key, extra, make) {
   });
 }
 
-const addPart = () => add("parts", null, () => ({ life: { law: "exponential" } }));
+const addPart = () => add("parts", null, () => ({ life: { law: "exponential" }, was: "new" }));
 
 function addModule() {
   const relation = select(RELATIONS.slice(0, -1));
@@ -109,9 +109,12 @@ function addModule() {
 
 function rename() {
   const title = el("input", { required: true, maxlength: 200, value: name });
-  const caution = section === "parts" && "Wear is kept by name, so the robot takes a renamed part for a new one. Set its age to match.";
+  const caution = section === "parts" && "The part keeps its wear, its faults and its history.";
   ask(`Rename ${name}`, field("Name", title, caution), "Rename", () => {
     const next = requireNew(title.value.trim(), allNames());
+    const spec = draft.data[section][name];
+    if (section === "parts" && isAsSaved(name)) spec.was = name;
+    if (spec.was === next) delete spec.was;
     replaceEverywhere(name, next);
     draft.data[section] = Object.fromEntries(Object.entries(draft.data[section]).map(([key, spec]) => [key === name ? next : key, spec]));
     open(section, next);

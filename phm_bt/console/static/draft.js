@@ -11,6 +11,12 @@ let version, saved, diff = [], redraw, isSaving = false, isOutdated = false, las
 
 const isDirty = () => draft.data !== null && JSON.stringify(draft.data) !== saved;
 
+// Whether this is the part that the file has under this name, and not one that has taken the name.
+export function isAsSaved(name) {
+  const { parts } = JSON.parse(saved);
+  return Object.hasOwn(parts, name) && parts[name].was === draft.data.parts[name].was;
+}
+
 export function onRedraw(draw) {
   redraw = () => {
     draw();

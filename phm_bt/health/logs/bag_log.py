@@ -60,6 +60,8 @@ class BagLog:
         found = [(tap, topic) for tap in taps if (topic := self._topic_of(tap))]
         self._check(found)
         self.tells_motion = any(t.name == SPEED or t.message_type in COMMANDS for t, _ in found)
+        self.is_simulated = self._recorded.get("/clock") == _CLOCK
+        self.end_s = max(reader.end_time for reader in readers) / 1e9
         self._robot_time_s = self._clock(next((t for tap, t in found if tap.name == SPEED), ""))
 
     def steps(self, feed: Feed) -> Iterator[Step]:
@@ -164,7 +166,7 @@ class BagLog:
 
     def _clock(self, odometry: str) -> Callable[[float], float]:
         """From the recorder's time to the robot's. They differ in a simulation."""
-        topic = "/clock" if self._recorded.get("/clock") == _CLOCK else odometry
+        topic = "/clock" if self.is_simulated else odometry
         logged_s: list[float] = []
         stamps_s: list[float] = []
         for _, at_s, raw in self._messages({topic}):

@@ -36,5 +36,7 @@ class Log(Protocol):
     max_gap_s: float
     notes: list[str]
     tells_motion: bool  # from its start
+    is_simulated: bool
+    end_s: float  # on the recorder's clock
 
     def steps(self, feed: Feed) -> Iterator[Step]: ...

@@ -6,7 +6,7 @@ import dataclasses
 import functools
 import hashlib
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from phm_bt.errors import InputError
@@ -15,7 +15,7 @@ from phm_bt.health.logs.account import Account
 from phm_bt.health.logs.log import LogOptions
 from phm_bt.health.logs.walk import Cue, Walk, open_log
 from phm_bt.health.record import events as kinds
-from phm_bt.health.record.events import Event, Wear
+from phm_bt.health.record.events import Entry, Event, Wear
 from phm_bt.health.record.spans import Span
 from phm_bt.health.sensing.readings import ZoneLookup
 from phm_bt.health.wear.monitor import HealthMonitor
@@ -47,7 +47,11 @@ class Replay:
     #: Those of the logs that have been added.
     spans: list[Span] = dataclasses.field(default_factory=list)
 
-    def add(self, path: Path) -> Account:
+    #: What the logs show of their robot: its namespace, and whether it ran on a simulated clock.
+    namespace: str = ""
+    is_simulated: bool = False
+
+    def add(self, path: Path, on_progress: Callable[[float], None] = lambda _: None) -> Account:
         earlier = [*self.counted, *self.spans]
         with open_log(path, self.monitor.model, self.options) as log:
             walk = Walk(log, self.options, self.zone_at)
@@ -68,7 +72,9 @@ class Replay:
                 when_renewed[part] = past.wear()[part]
 
             cues += [(at_s, functools.partial(note_wear, part)) for part, at_s in renewed_s.items()]
-            account = walk.run(cues)
+            account = walk.run(cues, on_progress)
+            self.namespace = log.namespace or self.namespace
+            self.is_simulated |= log.is_simulated
         self._refuse_if_empty(account, path)
         span = Span(account.start_s, account.end_s)
         # What a dated log shows before a part was renewed is the wear of the part before it.
@@ -84,7 +90,7 @@ class Replay:
                 f"{', '.join(sorted(late))} had its age set after the log began, and takes no "
                 "wear from before that"
             )
-        self._take_faults(past, account, span)
+        self._take_faults(walk.faults, account, span)
         is_newest = all(each.end_s <= span.end_s for each in earlier if each.is_dated)
         self._take_signals(past, account, late, is_newest or not span.is_dated)
         self.spans.append(span if span.is_dated else span._replace(marks=tuple(account.marks)))
@@ -92,7 +98,8 @@ class Replay:
 
     def _latest_s(self, *wanted: str) -> dict[str, float]:
         in_force = (e for e in self.history if e.kind in wanted and not e.undone_by)
-        return {e.part: e.unix_time_s for e in in_force if e.part in self.monitor.model.parts}
+        in_order = sorted(in_force, key=lambda event: event.unix_time_s)
+        return {e.part: e.unix_time_s for e in in_order if e.part in self.monitor.model.parts}
 
     def _refuse_if_empty(self, account: Account, path: Path) -> None:
         if account.duration_s >= _MOMENT_S:
@@ -115,15 +122,16 @@ class Replay:
         self.monitor.rest(off_s / 3600.0)
         self.monitor.restore_wear({part: before[part] for part in late})
 
-    def _take_faults(self, past: HealthMonitor, account: Account, span: Span) -> None:
+    def _take_faults(self, faults: Sequence[Entry], account: Account, span: Span) -> None:
         seen_s = self._latest_s(*kinds.VISITS)
-        for event in (event for entry in past.unsaved for event in entry):
-            if span.is_dated and seen_s.get(event.part, -math.inf) > span.start_s:
+        for fault in faults:
+            (part,) = fault.parts
+            if span.is_dated and seen_s.get(part, -math.inf) > span.start_s:
                 outcome = "which the crew has seen to since"
             else:
-                self.monitor.restore({}, [event.part])
+                self.monitor.restore({}, [part])
                 outcome = "so it counts as failed"
-            account.notes.append(f"{event.by} reported {event.part} failed, {outcome}")
+            account.notes.append(f"{fault.by} reported {part} failed, {outcome}")
 
     def _take_signals(
         self, past: HealthMonitor, account: Account, late: set[str], is_newest: bool

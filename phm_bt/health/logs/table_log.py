@@ -25,7 +25,7 @@ _LATEST_S = 1e11
 
 
 class TableLog:
-    namespace = ""
+    namespace, is_simulated = "", False
 
     def __init__(self, path: Path, model: RobotModel, options: LogOptions) -> None:
         names = [
@@ -42,6 +42,7 @@ class TableLog:
             raise table.error(len(times_s) - 1, "time_s looks like milliseconds or nanoseconds")
         self.path, self.notes = path, list(table.notes)
         self._times_s: list[float] = times_s.tolist()
+        self.end_s = max(self._times_s, default=0.0)
         self._columns = {
             name: table.columns[name.lower()].tolist()
             for name in names

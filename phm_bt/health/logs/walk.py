@@ -15,6 +15,7 @@ from phm_bt.health.logs.log import Log, LogOptions, Step
 from phm_bt.health.logs.table_log import TableLog
 from phm_bt.health.model.inputs import SPEED
 from phm_bt.health.model.robot_model import RobotModel
+from phm_bt.health.record.events import Entry
 from phm_bt.health.record.spans import Mark
 from phm_bt.health.sensing.feed import Feed
 from phm_bt.health.sensing.frames import MapFrame
@@ -25,6 +26,7 @@ from phm_bt.health.wear.monitor import HealthMonitor
 Cue = tuple[float, Callable[[], None]]
 
 _WATCH_EVERY_S = 0.2
+_PROGRESS_STEPS = 1000
 
 
 def open_log(
@@ -41,19 +43,26 @@ class Walk:
     def __init__(self, log: Log, options: LogOptions, zone_at: ZoneLookup | None = None) -> None:
         self.monitor = HealthMonitor(log.model, zone_at, max_step_s=log.max_gap_s)
         self.account = Account()
+        #: The faults that the log reports.
+        self.faults: list[Entry] = []
         self.on_mark: Callable[[Mark], None] = self.account.mark
         self.on_step: Callable[[float, Present], None] | None = None
         self._log, self._has_zones = log, zone_at is not None
-        self.feed = Feed(self.monitor, MapFrame(options.map_frame), log.namespace)
+        self.feed = Feed(self.monitor, MapFrame(options.map_frame), log.namespace, self._fail)
         self.feed.on_reading = self._count
         self._logged_s = self._time_s = math.nan
 
-    def run(self, cues: Iterable[Cue] = ()) -> Account:
+    def run(
+        self, cues: Iterable[Cue] = (), on_progress: Callable[[float], None] = lambda _: None
+    ) -> Account:
         account, waiting = self.account, sorted(cues, key=lambda cue: -cue[0])
         watched_s = -math.inf
-        for step in self._log.steps(self.feed):
-            if math.isnan(self._time_s):
+        for count, step in enumerate(self._log.steps(self.feed)):
+            if not count:
                 self._begin(step)
+            elif not count % _PROGRESS_STEPS:
+                whole_s = max(self._log.end_s - account.start_s, 1e-9)
+                on_progress((step.logged_s - account.start_s) / whole_s)
             is_gap = step.time_s - self._time_s > self._log.max_gap_s
             while waiting and waiting[-1][0] <= step.logged_s:
                 at_s, act = waiting.pop()
@@ -72,6 +81,7 @@ class Walk:
             raise InputError(cause, self._log.path)
         self.monitor.advance(self._time_s)
         self._close()
+        on_progress(1.0)
         return account
 
     def _begin(self, step: Step) -> None:
@@ -92,6 +102,10 @@ class Walk:
             account.duration_s += step_s
         self._logged_s = account.end_s = logged_s
         self._time_s = time_s
+
+    def _fail(self, fault: Entry) -> None:
+        self.faults.append(fault)
+        self.monitor.restore({}, fault.parts)
 
     def _count(self, _: float, name: str, raw: float) -> None:
         monitor, account = self.monitor, self.account

@@ -65,6 +65,7 @@ def read_parts(
             law,
             ageing,
             float(spec.get("age_h", 0.0)),
+            was=spec.get("was", ""),
             diagnostic=spec.get("diagnostic", ""),
             diagnostic_hold_s=spec.get("diagnostic_hold_s", Part.diagnostic_hold_s),
             hardware_id=spec.get("hardware_id", robot_id),

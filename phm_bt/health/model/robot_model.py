@@ -46,6 +46,7 @@ class Part:
     condition: Condition | None = None
     signal: str = ""  # the signal or the input that `condition` follows
     holds_capacity: bool = False  # the signal is the battery's capacity
+    was: str = ""  # its name before an edit of the model, or "new"
 
 
 @dataclass(frozen=True, eq=False)

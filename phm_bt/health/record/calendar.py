@@ -1,58 +1,78 @@
-"""Wall time beside a live monitor: which of it has been counted, and when the robot was off."""
+"""The time for which the robot was off, as far as the computer's clock can tell.
+
+The clock is asked only when this run began. So a step of it moves that moment, and is no time that
+has passed. What it adds is assumed wear, and is taken back if the clock later says otherwise.
+"""
 
 from __future__ import annotations
 
-import dataclasses
 from typing import Any
 
 from phm_bt.health.record import events as kinds
 from phm_bt.health.record.events import Event
 from phm_bt.health.record.persistence import WearKeeper
 from phm_bt.health.record.spans import EARLIEST_DATE_S, Span
-from phm_bt.health.wear.monitor import HealthMonitor
 from phm_bt.wording import hours
 
 #: The first and the last date between which parts on the calendar have been aged.
 SLOT = "calendar"
-# A longer step of the wall clock means that the robot was off or asleep.
-_LONGEST_STEP_S = 600.0
+# The dates of the longest pause, which is the one that a clock set too late would have made.
+_PAUSE_SLOT = "longest_pause"
+_SLACK_S = 600.0
 
 
 class Calendar:
     def __init__(self, keeper: WearKeeper) -> None:
-        self._monitor = keeper.monitor
+        self._keeper = keeper
         self._counted: list[float] = keeper.store.slot(SLOT, [])
-        self._running_since_s: float | None = None
+        self._pause: list[float] = keeper.store.slot(_PAUSE_SLOT, [0.0, 0.0])
+        self._off_s = 0.0
+        self._began_s: float | None = None
+        self._span_from_s = 0.0
 
-    def pass_to(self, unix_time_s: float) -> tuple[dict[str, Any], list[Span]]:
-        """Call it before each save, and save what it gives. A clock that is not set is ignored."""
-        if unix_time_s < EARLIEST_DATE_S:
-            return {}, []
-        first_s, last_s = self._counted or (unix_time_s, unix_time_s)
-        step_s = unix_time_s - last_s
-        if self._running_since_s is None or not 0.0 <= step_s <= _LONGEST_STEP_S:
-            self._running_since_s = unix_time_s
-            if step_s > 0.0:
-                _rest(self._monitor, step_s / 3600.0)
-        self._counted = [min(first_s, unix_time_s), unix_time_s]
-        return {SLOT: self._counted}, [Span(self._running_since_s, unix_time_s)]
+    def pass_to(self, unix_time_s: float, running_s: float) -> tuple[dict[str, Any], list[Span]]:
+        """Call it before each save, and save what it gives. `running_s` is from a steady clock."""
+        began_s = unix_time_s - running_s
+        if self._began_s is None or abs(began_s - self._began_s) > _SLACK_S:
+            self._span_from_s, self._began_s = unix_time_s, began_s
+            if self._counted:
+                self._rest(self._off_until(began_s))
+        if not self._counted:
+            if began_s < EARLIEST_DATE_S:
+                return {}, []
+            return {SLOT: [began_s, unix_time_s]}, [Span(self._span_from_s, unix_time_s)]
+        first_s, last_s = self._counted
+        now_s = last_s + self._off_s + running_s
+        pause = self._pause if self._off_s >= 0.0 else [0.0, 0.0]
+        if self._off_s > pause[1] - pause[0]:
+            pause = [last_s, last_s + self._off_s]
+        spans = [Span(self._span_from_s, unix_time_s)] * (unix_time_s > now_s - 2 * _SLACK_S)
+        return {SLOT: [first_s, now_s], _PAUSE_SLOT: pause}, spans
 
+    def _off_until(self, began_s: float) -> float:
+        """Negative where an earlier pause turns out to have been shorter."""
+        off_s, (from_s, to_s) = began_s - self._counted[1], self._pause
+        if from_s <= began_s < to_s - _SLACK_S:
+            return max(off_s, from_s - to_s)
+        return max(off_s, 0.0)
 
-def _rest(monitor: HealthMonitor, off_h: float) -> None:
-    """It is entered in the record, so that it can be undone if the clock was wrong."""
-    with monitor.lock:
-        before = monitor.wear()
-        monitor.rest(off_h)
-        events = [
-            Event(0, kinds.OFF, name, "", before[name], after)
-            for name, after in monitor.wear().items()
-            if after != before[name]
-        ]
-        if events and off_h * 3600.0 > _LONGEST_STEP_S:
-            monitor.unsaved.append([_worded(event, off_h) for event in events])
-
-
-def _worded(event: Event, off_h: float) -> Event:
-    added = hours(event.after.age_h - event.before.age_h)
-    text = f"{event.part} aged {added} while the robot was off for {hours(off_h)}."
-    return dataclasses.replace(event, text=text)
+    def _rest(self, off_s: float) -> None:
+        monitor, more_s = self._keeper.monitor, off_s - self._off_s
+        from_s, self._off_s = self._counted[1] + self._off_s, off_s
+        off = hours(abs(more_s) / 3600.0)
+        with monitor.lock:
+            before, events = monitor.wear(), []
+            monitor.rest(more_s / 3600.0)
+            for name, after in monitor.wear().items():
+                if added_h := after.age_h - before[name].age_h:
+                    text = (
+                        f"{name} aged {hours(added_h)} while the robot was off for {off}."
+                        if added_h > 0.0
+                        else f"{name} is {hours(-added_h)} younger: the clock was {off} ahead."
+                    )
+                    detail = {"span_s": [from_s, from_s + more_s]} if more_s > 0.0 else {}
+                    events.append(
+                        Event(0, kinds.OFF, name, text, before[name], after, detail=detail)
+                    )
+            if events and abs(more_s) > _SLACK_S:
+                self._keeper.unsaved.append(events)

@@ -22,7 +22,12 @@ KINDS = (REPLACEMENT, INSPECTION, FAULT, CLEARED, NOTE, CORRECTION, SETTLEMENT, 
 #: Each of these means that the crew has been at the robot.
 VISITS = (REPLACEMENT, INSPECTION, CLEARED)
 
+#: These may be dated in the past.
+DATED = (REPLACEMENT, INSPECTION, FAULT, CLEARED, NOTE, CORRECTION)
+
 # The record writes these itself.
+EDIT = "edit"  # a part has entered or left the model
+ADOPTION = "adoption"
 REPLAY = "replay"
 OFF = "off"
 LOSS = "loss"
@@ -76,6 +81,7 @@ class Entry:
     settle_as: str = ""  # one of SETTLEMENTS
     new_name: str = ""
     number: int = 0  # the entry to undo
+    unix_time_s: float | None = None  # when it happened, if that was before now
 
 
 @dataclass(frozen=True)
@@ -92,20 +98,27 @@ class Event:
     note: str = ""
     failed: bool | None = None  # what was found; None where nobody knows
     detail: Mapping[str, Any] = field(default_factory=dict)
-    unix_time_s: float = field(default_factory=time.time)
+    unix_time_s: float = field(default_factory=time.time)  # when it happened
     undone_by: int = 0
+    recorded_s: float = field(default_factory=time.time)  # when it was entered
+
+    @property
+    def is_superseded(self) -> bool:
+        """Whether it changes nothing, as it is dated before something that the record knew."""
+        return "superseded" in self.detail
 
     @property
     def moves_readings(self) -> bool:
         """Whether it puts an age right, so that the ages of the part's readings must follow."""
         is_revision = self.kind in (CORRECTION, SETTLEMENT, UNDO) and "tracker" not in self.detail
-        return is_revision and self.before.age_h != self.after.age_h
+        return is_revision and not self.is_superseded and self.before.age_h != self.after.age_h
 
     def summary(self) -> dict[str, Any]:
         """As the commands and the services show it."""
         return {
             "number": self.number,
             "unix_time_s": self.unix_time_s,
+            "recorded_s": self.recorded_s,
             "kind": self.kind,
             "part": self.part,
             "by": self.by,

@@ -20,6 +20,14 @@ MAX_NOTE_CHARACTERS = 100_000
 
 # These set an age anew, so what came before them can no longer be taken out of it.
 _BARRIERS = (kinds.REPLACEMENT, kinds.CORRECTION, kinds.SETTLEMENT)
+_INSTEAD_OF_UNDO = {
+    kinds.UNDO: "enter what it took back again",
+    kinds.RENAME: "rename the part back",
+    kinds.LOSS: "enter what was lost again",
+    kinds.REPLAY: "a replay is undone for all its parts together",
+    kinds.EDIT: "edit the model",
+    kinds.ADOPTION: "adopt the store again",
+}
 _NOTHING_ASSUMED: dict[str, Any] = {"assumed_h": 0.0, "if_parked_h": 0.0, "if_typical_h": 0.0}
 
 
@@ -61,14 +69,9 @@ def undo(entry: Entry, wear: Mapping[str, Wear], since: Sequence[Event]) -> list
         raise InputError(f"the history has no entry {entry.number}")
     _require_known(entry.parts, [event.part for event in mistaken])
     kind = mistaken[0].kind
-    if kind in (kinds.UNDO, kinds.RENAME, kinds.LOSS) or (kind == kinds.REPLAY and entry.parts):
-        advice = {
-            kinds.UNDO: "enter what it took back again",
-            kinds.RENAME: "rename the part back",
-            kinds.LOSS: "enter what was lost again",
-            kinds.REPLAY: "a replay is undone for all its parts together",
-        }
-        raise InputError(f"entry {entry.number} cannot be undone this way; {advice[kind]}")
+    if kind in _INSTEAD_OF_UNDO and (kind != kinds.REPLAY or entry.parts):
+        cause = f"entry {entry.number} cannot be undone this way; {_INSTEAD_OF_UNDO[kind]}"
+        raise InputError(cause)
     chosen = [e for e in mistaken if not e.undone_by and (not entry.parts or e.part in entry.parts)]
     if not chosen:
         raise InputError(f"entry {entry.number} has been undone already")
@@ -76,13 +79,13 @@ def undo(entry: Entry, wear: Mapping[str, Wear], since: Sequence[Event]) -> list
     events = []
     for old in chosen:
         before = wear.get(old.part, Wear())
-        after = before.shifted(old.after, old.before)
+        after = before if old.is_superseded else before.shifted(old.after, old.before)
         words = f"Entry {old.number} ({old.kind}) is undone"
         if old.part:
             state = " and counts as failed" if after.failed else ""
             words += f", so {old.part} is at {hours(after.age_h)}{state}"
         event = _event(entry, old.part, words, before, after)
-        kept = {"tracker": old.detail["tracker"]} if "tracker" in old.detail else {}
+        kept = {key: old.detail[key] for key in ("tracker", "duty") if key in old.detail}
         events.append(replace(event, detail={"undoes": old.number, **kept}))
     return events
 
@@ -92,17 +95,18 @@ def applied(wear: Mapping[str, Wear], events: Iterable[Event]) -> dict[str, Wear
     for event in events:
         if event.kind == kinds.RENAME:
             changed.pop(event.detail["old_name"], None)
-        if event.part:
+        if event.part and not event.is_superseded:
             now = changed.get(event.part, event.before)
             changed[event.part] = now.shifted(event.before, event.after)
     return changed
 
 
 def _refuse_if_overtaken(chosen: Sequence[Event], since: Sequence[Event]) -> None:
-    changed = {event.part for event in chosen if event.before != event.after}
+    changed = {e.part for e in chosen if e.before != e.after and not e.is_superseded}
     for later in reversed(since):
-        is_in_force = later.number > chosen[0].number and not later.undone_by
-        if is_in_force and later.kind in _BARRIERS and later.part in changed:
+        is_in_force = not (later.undone_by or later.is_superseded)
+        is_barrier = later.kind in _BARRIERS and later.number > chosen[0].number
+        if is_in_force and is_barrier and later.part in changed:
             raise InputError(
                 f"the {later.kind} of {later.part} in entry {later.number} came later; "
                 "undo that first, or correct the age"
@@ -116,6 +120,8 @@ def _check(entry: Entry) -> None:
         raise InputError(f"the note is past the limit of {MAX_NOTE_CHARACTERS:,} characters")
     if max(len(entry.by), len(entry.new_name)) > MAX_NAME_CHARACTERS:
         raise InputError(f"a name is past the limit of {MAX_NAME_CHARACTERS} characters")
+    if entry.unix_time_s is not None and entry.kind not in kinds.DATED:
+        raise InputError(f"an entry of the kind {entry.kind} cannot be dated in the past")
     if entry.kind == kinds.NOTE and not entry.note.strip():
         raise InputError("a note needs some text")
     if entry.kind == kinds.CORRECTION and not 0.0 <= entry.age_h <= MAX_AGE_H:
@@ -154,7 +160,9 @@ def _event(
 ) -> Event:
     signed = f"{words}, says {entry.by}" if entry.by else words
     text = f"{signed}. {entry.note}".rstrip()
-    return Event(0, entry.kind, part, text, before or Wear(), after or Wear(), entry.by, entry.note)
+    wear = before or Wear(), after or Wear()
+    event = Event(0, entry.kind, part, text, *wear, entry.by, entry.note)
+    return event if entry.unix_time_s is None else replace(event, unix_time_s=entry.unix_time_s)
 
 
 def _replacement(entry: Entry, name: str, wear: Wear) -> _Outcome:
@@ -222,7 +230,8 @@ def _rename(entry: Entry, wear: Mapping[str, Wear]) -> Event:
     # Under its new name it may have run for a while, as a new part.
     before = wear.get(new_name, Wear())
     start = Wear(before.entry_h, entry_h=before.entry_h)
-    after = replace(before.shifted(start, old), retired=before.retired, entry_h=old.entry_h)
+    is_retired = before.retired if new_name in wear else old.retired
+    after = replace(before.shifted(start, old), retired=is_retired, entry_h=old.entry_h)
     words = f"{old_name} is renamed to {new_name}, and is at {hours(after.age_h)}"
     event = _event(entry, new_name, words, before, after)
     return replace(event, detail={"old_name": old_name})

@@ -8,12 +8,13 @@ import sqlite3
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from phm_bt.health.record.events import Event, Wear
+from phm_bt.health.record.events import INSPECTION, Event, Wear
+from phm_bt.health.record.spans import Span
 
 WEAR_COLUMNS = tuple(field.name for field in dataclasses.fields(Wear))
 EVENT_COLUMNS = (
     "number, kind, part, text, wear_before, wear_after, said_by, note, failed, detail, "
-    "unix_time_s, undone_by"
+    "unix_time_s, undone_by, recorded_s"
 )
 
 
@@ -40,17 +41,33 @@ def insert_events(db: sqlite3.Connection, events: Iterable[Event]) -> None:
         (
             *(e.number, e.kind, e.part, e.text, compact(vars(e.before)), compact(vars(e.after))),
             *(e.by, e.note, e.failed, compact(e.detail), e.unix_time_s, e.undone_by),
-            e.before.age_h,
+            *(e.recorded_s, e.before.age_h),
         )
         for e in events
     ]
-    db.executemany(f"INSERT INTO events ({EVENT_COLUMNS}, age_h) VALUES (?{', ?' * 12})", rows)
+    db.executemany(f"INSERT INTO events ({EVENT_COLUMNS}, age_h) VALUES (?{', ?' * 13})", rows)
+
+
+def drop_routine(db: sqlite3.Connection, kept: int, added: int) -> None:
+    """Drops the inspections that found and changed nothing, among the events that just got old."""
+    (last,) = db.execute("SELECT max(id) FROM events").fetchone()
+    db.execute(
+        "DELETE FROM events WHERE id BETWEEN ? AND ? AND kind = ? AND NOT failed AND note = ''"
+        " AND NOT json_extract(wear_before, '$.failed')",
+        (last - kept - added + 1, last - kept, INSPECTION),
+    )
+
+
+def cover(db: sqlite3.Connection, span: Span, number: int) -> None:
+    """Stores a span. That of a running server, which has the number 0, grows in place."""
+    growing = "UPDATE spans SET end_s = ? WHERE number = 0 AND start_s = ?"
+    if number or not db.execute(growing, (span.end_s, span.start_s)).rowcount:
+        row = number, span.start_s, span.end_s, compact(span.marks)
+        db.execute("INSERT INTO spans VALUES (NULL, ?, ?, ?, ?)", row)
 
 
 def event_from(row: tuple[Any, ...]) -> Event:
-    number, kind, part, text, before, after, by, note, failed, detail, unix_time_s, undone_by = row
+    number, kind, part, text, before, after, by, note, failed, detail, *rest = row
     wear = Wear(**json.loads(before)), Wear(**json.loads(after))
     found = None if failed is None else bool(failed)
-    return Event(
-        number, kind, part, text, *wear, by, note, found, json.loads(detail), unix_time_s, undone_by
-    )
+    return Event(number, kind, part, text, *wear, by, note, found, json.loads(detail), *rest)

@@ -6,20 +6,31 @@ import fcntl
 import itertools
 import os
 import sqlite3
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from phm_bt.errors import InputError
+from phm_bt.health.record.owner import Owner
 from phm_bt.health.record.rollback_marker import HEADING
-from phm_bt.health.record.tables import APPLICATION_ID, FORMAT_1, migrate
-from phm_bt.health.record.tables import FORMAT as FORMAT
+from phm_bt.health.record.tables import (
+    APPLICATION_ID,
+    FORMAT,
+    FORMAT_1,
+    format_of,
+    migrate,
+    owner_of,
+)
 
 _BUSY_TIMEOUT_S = 2.0
 
 
 class StoreError(InputError):
     """The store is damaged, missing, or cannot be written."""
+
+
+class ForeignStoreError(StoreError):
+    """The store is another robot's, or real where a simulation's is wanted, or the reverse."""
 
 
 class StoreInUseError(StoreError):
@@ -30,10 +41,26 @@ def lock_beside(path: Path) -> Path:
     return path.with_name(f"{path.name}.lock")
 
 
+def is_in_use(path: Path) -> bool:
+    try:
+        with lock_beside(path).open("rb") as lock:
+            fcntl.flock(lock, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except OSError as error:
+        return isinstance(error, BlockingIOError)
+    return False
+
+
+def rest_stamp(path: Path) -> int | None:
+    """When the store was last written. None while it has a write-ahead log, as it has in use."""
+    with suppress(OSError):
+        return None if Path(f"{path}-wal").exists() else path.stat().st_mtime_ns
+    return None
+
+
 def claim(path: Path) -> BinaryIO:
     """Takes the writer's lock, which ends with the process, and creates a store at first use.
 
-    The lock file is also the witness that a store has existed: it is empty until then.
+    The lock file is also the sign that a store has existed: it is empty until then.
     """
     lock_path = lock_beside(path)
     try:
@@ -81,24 +108,35 @@ def _put_in_place(scratch: Path, path: Path) -> None:
         os.close(folder)
 
 
-def connect(path: Path, *, write: bool) -> sqlite3.Connection:
+def connect(path: Path, *, write: bool, owner: Owner | None = None) -> sqlite3.Connection:
+    """A reader of a store at rest takes no lock, so it must connect again if `rest_stamp` changes.
+
+    With locks it would leave files of its own beside the store, which shut the owner out.
+    """
     if not path.is_file():
         raise StoreError("no such store", path)
     db = None
     try:
-        uri = f"{path.as_uri()}?mode={'rw' if write else 'ro'}"
+        mode = "rw" if write else "ro" if rest_stamp(path) is None else "ro&immutable=1"
+        uri = f"{path.as_uri()}?mode={mode}"
         db = sqlite3.connect(uri, uri=True, timeout=_BUSY_TIMEOUT_S, check_same_thread=False)
-        if verify(db, path) < FORMAT:
+        verify(db, path)
+        if owner is not None and (objection := owner.objection(owner_of(db), path)):
+            raise ForeignStoreError(objection, path)
+        if format_of(db) < FORMAT:
             db = _migrated(db, path, write=write)
         if write:
             db.execute("PRAGMA journal_mode = WAL")  # readers never hold up the server
             db.execute("PRAGMA synchronous = FULL")
-    except (sqlite3.Error, OSError, UnicodeError, TypeError, StoreError) as error:
+    except (sqlite3.Error, OSError, ValueError, TypeError, AttributeError, StoreError) as error:
         if db is not None:
             db.close()
         if isinstance(error, StoreError):
             raise
-        raise StoreError(f"the store is damaged or unreadable: {error}", path) from None
+        if isinstance(error, sqlite3.OperationalError | OSError):
+            cause = f"the store cannot be opened: {error}; its disk may be full or read-only"
+            raise StoreError(cause, path) from None
+        raise StoreError(f"the store is damaged: {error}; restore a backup", path) from None
     return db
 
 
@@ -120,17 +158,23 @@ def copy_to(db: sqlite3.Connection, path: Path, target: Path) -> None:
 def _migrated(db: sqlite3.Connection, path: Path, *, write: bool) -> sqlite3.Connection:
     """A writer keeps a backup first. A reader leaves the file alone, and works on a copy."""
     if write:
-        names = (f"{path.name}.format1{f'.{n}' if n else ''}" for n in itertools.count())
+        old = f"{path.name}.format{format_of(db)}"
+        names = (f"{old}.{n}" if n else old for n in itertools.count())
         copy_to(db, path, next(each for each in map(path.with_name, names) if not each.exists()))
         db.execute("PRAGMA synchronous = FULL")
     else:
         with closing(db) as file:
-            db = sqlite3.connect(":memory:", check_same_thread=False)
-            file.backup(db)
+            db = scratch_copy(file)
     migrate(db)
     if not write:
         db.execute("PRAGMA query_only = ON")
     return db
+
+
+def scratch_copy(db: sqlite3.Connection) -> sqlite3.Connection:
+    copy = sqlite3.connect("", check_same_thread=False)  # SQLite moves it to disk if it is large
+    db.backup(copy)
+    return copy
 
 
 def in_memory() -> sqlite3.Connection:
@@ -140,12 +184,10 @@ def in_memory() -> sqlite3.Connection:
     return db
 
 
-def verify(db: sqlite3.Connection, path: Path) -> int:
-    """Gives its format."""
+def verify(db: sqlite3.Connection, path: Path) -> None:
     if db.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
         raise StoreError("the file is empty, damaged or not a phm_bt store; restore a backup", path)
-    (version,) = db.execute("PRAGMA user_version").fetchone()
-    if not 1 <= version <= FORMAT:
+    if not 1 <= (version := format_of(db)) <= FORMAT:
         raise StoreError(f"the store has format {version}; this version reads up to {FORMAT}", path)
     (verdict,) = db.execute("PRAGMA integrity_check(1)").fetchone()
     bad_age = "SELECT 1 FROM parts WHERE typeof(age_h) != 'real' OR NOT age_h BETWEEN 0 AND 1e308"
@@ -155,4 +197,3 @@ def verify(db: sqlite3.Connection, path: Path) -> int:
         raise StoreError(
             f"the store is damaged ({' '.join(verdict.split())}); restore a backup", path
         )
-    return int(version)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from typing import Any
 
 from phm_bt.health.record.events import FAULT, Entry
@@ -41,7 +42,10 @@ class Ownership:
 class FaultWatch:
     """An ERROR counts once it has stood for the part's hold time with no OK or WARN after it."""
 
-    def __init__(self, monitor: HealthMonitor, ownership: Ownership) -> None:
+    def __init__(
+        self, monitor: HealthMonitor, ownership: Ownership, on_fault: Callable[[Entry], object]
+    ) -> None:
+        self._on_fault = on_fault
         self._monitor, self._ownership = monitor, ownership
         self.parts = {name: part for name, part in monitor.model.parts.items() if part.diagnostic}
         self._errors: dict[tuple[str, str, str], tuple[float, str]] = {}  # since when, and its text
@@ -69,4 +73,4 @@ class FaultWatch:
                 with self._monitor.lock:
                     if (wear := self._monitor.wear().get(name)) and not wear.failed:
                         by = f"the diagnostic '{status[:150]}'"
-                        self._monitor.record(Entry(FAULT, (name,), by, text))
+                        self._on_fault(Entry(FAULT, (name,), by, text))

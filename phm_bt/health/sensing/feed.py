@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from phm_bt.health.model.inputs import PAYLOAD, SPEED, Sensor
+from phm_bt.health.record.events import Entry
 from phm_bt.health.sensing.faults import FaultWatch, Ownership
 from phm_bt.health.sensing.frames import MapFrame
 from phm_bt.health.sensing.messages import Extractor, NoValueError, extractor
@@ -38,7 +39,11 @@ class Feed:
     """It is for one model. Call it from one thread, with the times at which messages came."""
 
     def __init__(
-        self, monitor: HealthMonitor, frame: MapFrame | None = None, namespace: str = ""
+        self,
+        monitor: HealthMonitor,
+        frame: MapFrame | None = None,
+        namespace: str = "",
+        on_fault: Callable[[Entry], object] = lambda _: None,
     ) -> None:
         self.monitor, self.model = monitor, monitor.model
         self.frame = frame or MapFrame("map")
@@ -48,7 +53,7 @@ class Feed:
         self.by_pose_s = 0.0
         self.pose: Position | None = None  # the one that came with the latest speed
         self._ownership = Ownership(namespace)
-        self._faults = FaultWatch(monitor, self._ownership)
+        self._faults = FaultWatch(monitor, self._ownership, on_fault)
         self._pose_speed = PoseSpeed(_JUMP_RATIO * self.model.max_speed_mps)
         self._stamps: dict[str, tuple[tuple[int, int, float], float, bool]] = {}
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import dataclasses
 import math
 import threading
-from collections import deque
 from collections.abc import Iterable, Mapping, Sequence
 
 from phm_bt.errors import InputError
@@ -14,7 +13,7 @@ from phm_bt.health.model.inputs import SPEED
 from phm_bt.health.model.robot_model import RobotModel
 from phm_bt.health.record import events as kinds
 from phm_bt.health.record import ledger
-from phm_bt.health.record.events import Entry, Event, Wear
+from phm_bt.health.record.events import Event, Wear
 from phm_bt.health.reports import CHARGE
 from phm_bt.health.sensing.pose_speed import Amendment
 from phm_bt.health.sensing.readings import Position, Present, Readings, ZoneLookup
@@ -27,7 +26,6 @@ from phm_bt.reliability.numerics import Floats
 _SHORTEST_STEP_S = 0.05
 # A time this little in the past is a late message. Further back, the clock has jumped.
 _LATENESS_S = 1.0
-_UNSAVED_ENTRIES = 10_000
 
 
 class HealthMonitor:
@@ -53,8 +51,6 @@ class HealthMonitor:
         self.lock = threading.RLock()
         #: While it is set, readings are followed and add no wear.
         self.is_paused = False
-        #: The events of each entry made through `record`, until a keeper has stored them.
-        self.unsaved: deque[list[Event]] = deque(maxlen=_UNSAVED_ENTRIES)
         self._zone_at = zone_at
         self._hours_per_s = wear_acceleration / 3600.0
         self._wear_acceleration = wear_acceleration
@@ -148,49 +144,18 @@ class HealthMonitor:
         with self.lock:
             rates = self._wear.rest(duration_h)
             if duration_h > 0.0:
-                self.duty.add(duration_h, rates)
+                self.duty.rest(duration_h, rates)
             self._state = None
 
     def wear(self) -> dict[str, Wear]:
         with self.lock:
             return self._wear.read()
 
-    def spelt_out(self, entry: Entry) -> Entry:
-        """With each module's name replaced by those of its parts."""
-        if entry.kind in (kinds.RENAME, kinds.UNDO):  # these may name a part that has left
-            return entry
-        with self.lock:
-            names, rows = self._model.system.names, self._model.part_indices(entry.parts)
-            return dataclasses.replace(entry, parts=tuple(names[row] for row in rows))
-
     def apply(self, events: Sequence[Event]) -> None:
+        """Takes an entry's change of the wear. Entries are made through a `WearKeeper`."""
         with self.lock:
-            own = [event for event in events if event.part in self._model.parts]
-            self._wear.write(ledger.applied(self.wear(), own))
-            self.signals.reset({e.part for e in own if e.kind in (kinds.REPLACEMENT, kinds.RENAME)})
-            for event in own:
-                if "tracker" in event.detail and event.kind != kinds.REPLACEMENT:
-                    self.signals.restore(event.part, event.detail["tracker"])
-                elif event.moves_readings:
-                    self.signals.move(event.part, event.before.age_h, event.after.age_h)
+            self.restore_wear(ledger.applied(self.wear(), events))
             self._maintenance_count += any(event.kind in kinds.VISITS for event in events)
-            self._state = self._rates = None
-
-    def record(self, entry: Entry) -> list[Event]:
-        """The entry counts at once. A keeper stores it with its next save."""
-        with self.lock:
-            if events := ledger.enact(self.spelt_out(entry), self.wear(), self.signals.dump):
-                self.apply(events)
-                self.unsaved.append(events)
-            return events
-
-    def record_maintenance(self, parts: Iterable[str]) -> tuple[str, ...]:
-        """Makes the parts new, and names them. One unknown name changes nothing."""
-        return tuple(event.part for event in self.record(Entry(kinds.REPLACEMENT, tuple(parts))))
-
-    def report_failed(self, part: str, by: str = "") -> None:
-        """The part stays failed until it is replaced, or its fault is cleared."""
-        self.record(Entry(kinds.FAULT, (part,), by))
 
     def restore(
         self,
@@ -219,17 +184,12 @@ class HealthMonitor:
             self._wear.write({name: wear[name] for name in self._model.parts if name in wear})
             self._state = self._rates = None
 
-    def replace_model(self, model: RobotModel, zone_at: ZoneLookup | None = None) -> None:
-        """Parts that remain keep their wear. New ones start at the age in the file."""
+    def replace_model(self, model: RobotModel) -> None:
+        """What the sensors have said stays. Each part starts afresh, until it is restored."""
         with self.lock:
-            wear, readings, signals, duty = self.wear(), self.readings, self.signals, self.duty
-            self._zone_at = zone_at or self._zone_at
+            readings = self.readings
             self._adopt(model)
             self.readings.carry_over(readings)
-            self.duty.restore(duty.dump())
-            for part in signals.trackers:
-                self.signals.restore(part, signals.dump(part))
-            self.restore_wear(wear)
 
     def conditions(self) -> Present:
         with self.lock:
@@ -288,8 +248,8 @@ class HealthMonitor:
             duration_s = until_s - self._time_s
             if not self.is_paused:
                 duration_h, rates = duration_s * self._hours_per_s, self._rates_in(present)
-                self._wear.run(duration_h, present, self.readings, rates)
-                self.duty.add(duration_h, rates)
+                assumed = self._wear.run(duration_h, present, self.readings, rates)
+                self.duty.add(duration_h, rates, assumed)
                 self.signals.run(duration_s, rates)
             self.readings.settle(duration_s, present)
             self._time_s = until_s

@@ -51,30 +51,34 @@ class WearTable:
 
     def run(
         self, duration_h: float, present: Present, readings: Readings, rates: Floats | None = None
-    ) -> None:
-        """Adds time under these conditions, or takes it back. `rates` are theirs, if at hand."""
+    ) -> Floats | None:
+        """Adds time under these conditions, or takes it back. `rates` are theirs, if at hand.
+
+        Gives 1 for each part whose wear is assumed, or None if none is.
+        """
         rates = self.rates(present.values) if rates is None else rates
         self.age_h += rates * duration_h
-        if present.guessed:
-            share_h = self._rest_on(present.guessed) * duration_h
+        assumed = self._rest_on(present.guessed) if present.guessed else None
+        if assumed is not None:
             typical = parked = self.rates(readings.instead_of_guesses(present, parked=False))
             if SPEED in present.guessed:
                 parked = self.rates(readings.instead_of_guesses(present, parked=True))
-            self._guesses_h += np.array([rates, parked, typical]) * share_h
+            self._guesses_h += np.array([rates, parked, typical]) * (assumed * duration_h)
         if duration_h < 0.0:
             np.maximum(self.age_h, 0.0, out=self.age_h)
             np.maximum(self._guesses_h, 0.0, out=self._guesses_h)
+        return assumed
 
     def rest(self, duration_h: float) -> Floats:
-        """Time with the robot off. Nothing measures the conditions, so what they add is assumed.
+        """Time with the robot off. Only the clock tells of it, so what it adds is assumed.
 
-        Gives the rates of ageing.
+        Gives the rates of ageing. A negative time takes back no more than is assumed.
         """
         rates: Floats = self.rates(self._model.resolve({SPEED: 0.0, PAYLOAD: 0.0}))
         rates = rates * self._on_calendar
-        guessed_h = rates * duration_h * self._rest_on(frozenset(self._model.inputs))
-        self.age_h = np.maximum(self.age_h + rates * duration_h, 0.0)
-        self._guesses_h = np.maximum(self._guesses_h + guessed_h, 0.0)
+        added_h = np.maximum(rates * duration_h, -self.assumed_h)
+        self.age_h = self.age_h + added_h
+        self._guesses_h = np.maximum(self._guesses_h + added_h, 0.0)
         return np.asarray(rates)
 
     def rates(self, values: Mapping[str, Any]) -> Floats:

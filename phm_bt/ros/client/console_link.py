@@ -26,7 +26,6 @@ from phm_bt.console.link import (
     Files,
     Latest,
     Record,
-    Recording,
     RobotCache,
 )
 from phm_bt.errors import InputError, PhmError
@@ -85,7 +84,7 @@ class _Question(Generic[T]):
         self._latest.tell(None if call.cancelled() or call.exception() else call.result())
 
 
-class RosLink(Recording):
+class RosLink:
     """Make it on the node's thread. Any other thread may then use it.
 
     Given a bare node, it starts a thread for it, which `close` ends.
@@ -181,11 +180,11 @@ class RosLink(Recording):
     def signals(self) -> Mapping[str, Record]:
         return dict(self._record("signals", 0))
 
-    def stored_samples(self, last: int) -> Sequence[Record]:
+    def stored_samples(self, span_s: float, most: int) -> Sequence[Record]:
         if self._given.store is None:
-            return list(self._record("samples", last))
+            return list(self._record("samples", most, span_s))
         with Store(self._given.store) as store:
-            return store.history("samples", last)
+            return store.history("samples", most, span_s)
 
     def earlier_decisions(self) -> Sequence[Record]:
         is_time = (
@@ -217,8 +216,9 @@ class RosLink(Recording):
         answer: T = self._thread.answer(ask, _SERVER, patience_s)
         return answer
 
-    def _record(self, kind: str, last: int) -> Any:
-        request, name = srv.GetRecord.Request(kind=kind, last=last), f"{self._server}/get_record"
+    def _record(self, kind: str, last: int, span_s: float = 0.0) -> Any:
+        request = srv.GetRecord.Request(kind=kind, last=last, span_s=span_s)
+        name = f"{self._server}/get_record"
         reply = self._thread.call(srv.GetRecord, name, request, _VIEW_PATIENCE_S + last / 1000)
         raise_error(reply)
         return json.loads(reply.json)

@@ -6,7 +6,7 @@ import contextlib
 import math
 import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from concurrent.futures import Future, InvalidStateError
 from typing import Any, TypeVar
 
@@ -31,12 +31,10 @@ _SERVICES = {
     "score_routes": srv.ScoreRoutes,
     "plan_route": srv.PlanRoute,
     "get_due": srv.GetDue,
-    "record_maintenance": srv.RecordMaintenance,
-    "report_failure": srv.ReportFailure,
     "record_event": srv.RecordEvent,
     "get_history": srv.GetHistory,
 }
-_WRITES = {"record_maintenance", "report_failure", "record_event"}  # which must not happen twice
+_WRITES = {"record_event"}  # which must not happen twice
 # A question is asked again after this long, or after this many times what its last answer took.
 _REPEAT_S, _SLOW_RATIO = 4.0, 3.0
 
@@ -94,13 +92,6 @@ class HealthClient:
     def history(self, part: str = "", last: int = 100) -> Future[tuple[Event, ...]]:
         """The latest entries, oldest first. With no part, those of every part."""
         return self._ask("get_history", srv.GetHistory.Request(part=part, last=last), _events)
-
-    def record_maintenance(self, parts: Iterable[str], note: str = "") -> Future[tuple[str, ...]]:
-        request = srv.RecordMaintenance.Request(parts=list(parts), note=note)
-        return self._ask("record_maintenance", request, lambda reply: tuple(reply.renewed))
-
-    def report_failed(self, part: str) -> Future[None]:
-        return self._ask("report_failure", srv.ReportFailure.Request(part=part), lambda _: None)
 
     def _ask(self, name: str, request: Any, read: Callable[[Any], T]) -> Future[T]:
         client = self._clients[name]

@@ -24,12 +24,14 @@ def due_to_request(query: DueQuery) -> Any:
     return srv.GetDue.Request(
         ahead_h=float(query.ahead_h),
         retire_in_days=float(query.retire_in_days or 0.0),
+        is_policy=query.is_policy,
         **price_fields(query.prices),
     )
 
 
 def due_from_request(request: Any) -> DueQuery:
-    return DueQuery(prices_from_msg(request), request.ahead_h, request.retire_in_days or None)
+    days = request.retire_in_days or None
+    return DueQuery(prices_from_msg(request), request.ahead_h, days, request.is_policy)
 
 
 def due_to_response(report: DueReport) -> Any:

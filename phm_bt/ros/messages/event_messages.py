@@ -21,6 +21,7 @@ def entry_to_request(entry: Entry) -> Any:
         parts=entry.parts,
         found=_FOUND[entry.failed],
         age_h=float(entry.age_h),
+        unix_time_s=float(entry.unix_time_s or 0.0),
         **fields(entry, _ENTRY),
     )
 
@@ -32,6 +33,7 @@ def entry_from_request(request: Any) -> Entry:
         parts=tuple(request.parts),
         failed=_FAILED[request.found],
         age_h=request.age_h,
+        unix_time_s=request.unix_time_s or None,
         **fields(request, _ENTRY),
     )
 

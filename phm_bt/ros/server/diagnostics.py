@@ -9,7 +9,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
 from phm_bt.health.reports import HealthReport
-from phm_bt.service.health_service import HealthService
+from phm_bt.service.robot_service import RobotService
 from phm_bt.wording import acceleration, hours
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
@@ -36,7 +36,7 @@ def diagnostics(
 
 
 def of_server(
-    node: Node, service: HealthService, report: HealthReport | None, sensor_errors: Sequence[str]
+    node: Node, service: RobotService, report: HealthReport | None, sensor_errors: Sequence[str]
 ) -> Any:
     store_fault = str(service.damage or service.write_error)
     notes = "; ".join(service.notes)
@@ -66,7 +66,7 @@ def of_server(
 
 def _health(report: HealthReport | None) -> Status:
     if report is None:
-        return ERROR, "unknown, as the stored wear cannot be read"
+        return ERROR, "unknown, as the store cannot be used"
     failed = [part.name for part in report.parts if part.failed]
     troubles = [
         *([f"failed: {', '.join(failed)}"] if failed else []),

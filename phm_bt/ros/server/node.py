@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import json
-import os
 import threading
 import traceback
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
@@ -17,8 +14,7 @@ from rclpy.node import Node
 from std_srvs.srv import Trigger
 
 from phm_bt.errors import InputError, PhmError
-from phm_bt.files.plain import plain
-from phm_bt.health.record.store_file import StoreError
+from phm_bt.health.record.events import FAULT, REPLACEMENT, Entry
 from phm_bt.ros.messages import health_messages as convert
 from phm_bt.ros.messages import learnt_zones
 from phm_bt.ros.messages.event_messages import entry_from_request, event_to_msg
@@ -37,10 +33,10 @@ from phm_bt.ros.server.diagnostics import of_server
 from phm_bt.ros.server.query_services import QueryServices
 from phm_bt.ros.server.sensors import SensorFeed
 from phm_bt.routing.learning.learning_floor import HALF_LIFE_H
-from phm_bt.service.health_service import HealthService
+from phm_bt.service.robot_service import RobotService
+from phm_bt.service.store_place import NO_STORE, StorePlace
 
 _PERIOD_S = 1.0
-_NO_STORE = "none"
 
 
 class ReliabilityServer:
@@ -76,8 +72,8 @@ class ReliabilityServer:
         self._serve("reloads", Trigger, "~/reload", lambda _: self._reload())
         self._closing = threading.Event()
         self._chores = [self._repeat(self._service.save), self._repeat(self._reload_if_saved)]
-        if self._service.damage is not None:
-            self._log.error(f"Health is unknown: {self._service.damage}")
+        self._logged_damage = ""
+        self._log_damage()
         self._log.info("; ".join([f"Serving {self._service.model_path}", *self._service.notes]))
 
     def close(self) -> None:
@@ -117,8 +113,8 @@ class ReliabilityServer:
         return thread
 
     def _maintain(self, request: Any) -> Any:
-        renewed = self._service.record_maintenance(request.parts, request.note)
-        return srv.RecordMaintenance.Response(renewed=renewed)
+        events = self._service.record(Entry(REPLACEMENT, tuple(request.parts), note=request.note))
+        return srv.RecordMaintenance.Response(renewed=[event.part for event in events])
 
     def _record(self, request: Any) -> Any:
         events = self._service.record(entry_from_request(request))
@@ -129,14 +125,11 @@ class ReliabilityServer:
         return srv.GetHistory.Response(events=list(map(event_to_msg, events)))
 
     def _kept(self, request: Any) -> Any:
-        kept = self._service.kept(request.kind, request.last)
-        return srv.GetRecord.Response(json=json.dumps(plain(kept)))
+        kept = self._service.kept_json(request.kind, request.last, request.span_s)
+        return srv.GetRecord.Response(json=kept)
 
     def _fail(self, request: Any) -> Any:
-        self._service.report_failed(request.part)
-        self._service.save()
-        if fault := self._service.damage or self._service.write_error:
-            raise StoreError(f"the failure counts, but is not stored: {fault}")
+        self._service.record(Entry(FAULT, (request.part,)))
         return srv.ReportFailure.Response()
 
     def _remember(self, message: Any) -> None:
@@ -159,8 +152,17 @@ class ReliabilityServer:
         if self._watch and self._service.files_changed():
             self._reload()
 
+    def _log_damage(self) -> None:
+        if (damage := str(self._service.damage or "")) != self._logged_damage:
+            if damage:
+                self._log.error(f"Health is unknown: {damage}")
+            else:
+                self._log.info("; ".join(["The store is in use", *self._service.notes]))
+            self._logged_damage = damage
+
     def _publish(self) -> None:
         self._sensors.follow_model()
+        self._log_damage()
         if (zones := self._service.floor.zones) != self._shown_zones:
             self._zones.publish(learnt_zones.to_msg(zones))
             self._shown_zones = zones
@@ -172,19 +174,24 @@ class ReliabilityServer:
         )
 
 
-def _service(node: Node) -> HealthService:
+def _service(node: Node) -> RobotService:
     model = parameter(node, "model", "", "A model file, or a shipped model.")
     site = parameter(node, "site", "", "A site file, or a shipped site.")
     if not model:
         raise InputError("the parameter model is required: --ros-args -p model:=robot.yaml")
-    home = Path(os.environ.get("ROS_HOME") or Path.home() / ".ros")
-    own = home / "phm_bt" / f"{node.get_fully_qualified_name().lstrip('/')}.db"
-    store = parameter(node, "store", "", f"The file that keeps the wear, or '{_NO_STORE}'.")
+    store = parameter(node, "store", "", f"The file that keeps the wear, or '{NO_STORE}'.")
     acceleration = parameter(node, "wear_acceleration", 1.0, "For simulation only.")
     about = "How fast what is learnt of the floor fades. With 0, nothing is learnt."
     half_life_h = parameter(node, "floor_half_life_h", HALF_LIFE_H, about)
-    path = None if store == _NO_STORE else Path(store or own)
-    return HealthService(model, site, path, lambda: now_s(node), acceleration, half_life_h)
+    return RobotService(
+        model,
+        site,
+        StorePlace(store, node.get_namespace(), node.get_name()),
+        lambda: now_s(node),
+        acceleration,
+        half_life_h,
+        lambda: bool(node.get_parameter("use_sim_time").value),
+    )
 
 
 def main() -> None:

@@ -7,7 +7,6 @@ from typing import Any
 from phm_bt_interfaces import srv
 
 from phm_bt.health.reports import HealthReport
-from phm_bt.maintenance.due import what_is_due
 from phm_bt.ros.messages import due_messages, health_messages, route_messages
 from phm_bt.service.health_service import HealthService
 
@@ -16,11 +15,11 @@ class QueryServices:
     """Each method takes the request of the service of its name, and gives the response."""
 
     def __init__(self, service: HealthService) -> None:
-        self._service, self._prices = service, service.prices
+        self._service = service
         self._last: tuple[HealthReport, Any] | None = None
 
     def get_health(self, request: Any) -> Any:
-        report = self._service.state().report(health_messages.query_from_request(request))
+        report = self._service.report(health_messages.query_from_request(request))
         # Queries that share a snapshot share a report, and so a response.
         if self._last is None or self._last[0] is not report:
             health = health_messages.health_to_msg(report)
@@ -29,16 +28,14 @@ class QueryServices:
 
     def score_routes(self, request: Any) -> Any:
         question = route_messages.score_from_request(request)
-        self._prices.note(question.prices)
-        forecasts = self._service.advisor.score(self._service.state(), question)
+        forecasts = self._service.score(question)
         return route_messages.score_to_response(forecasts)
 
     def plan_route(self, request: Any) -> Any:
         question = route_messages.plan_from_request(request)
-        self._prices.note(question.prices)
-        plan = self._service.advisor.plan(self._service.state(), question)
+        plan = self._service.plan(question)
         return route_messages.plan_to_response(plan)
 
     def get_due(self, request: Any) -> Any:
-        query = self._prices.fill(due_messages.due_from_request(request))
-        return due_messages.due_to_response(what_is_due(self._service.state(), query))
+        query = due_messages.due_from_request(request)
+        return due_messages.due_to_response(self._service.due(query))

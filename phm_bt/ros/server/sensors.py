@@ -15,7 +15,7 @@ from phm_bt.health.model.robot_model import RobotModel
 from phm_bt.health.sensing.feed import COMMANDS, OPTIONAL_PAYLOAD, TRANSFORMS, Feed, Tap
 from phm_bt.health.sensing.frames import MapFrame
 from phm_bt.ros.nodes import LATCHED, READINGS, now_s
-from phm_bt.service.health_service import HealthService
+from phm_bt.service.robot_service import RobotService
 
 _EVERY_MESSAGE = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
 _FLOOR_PERIOD_S = 0.2
@@ -42,9 +42,11 @@ class _Line(NamedTuple):
 class SensorFeed:
     """A reading counts from its arrival, since drivers' stamps come from many clocks."""
 
-    def __init__(self, node: Node, service: HealthService, map_frame: str) -> None:
+    def __init__(self, node: Node, service: RobotService, map_frame: str) -> None:
         self._node, self._service = node, service
-        self._feed = Feed(service.monitor, MapFrame(map_frame), node.get_namespace())
+        self._feed = Feed(
+            service.monitor, MapFrame(map_frame), node.get_namespace(), service.count_fault
+        )
         self._taps = self._lines()
         self._subscriptions: dict[_Line, Any] = {}
         self._failures: dict[_Line, str] = {}
@@ -77,7 +79,9 @@ class SensorFeed:
     def _refresh(self) -> None:
         monitor = self._service.monitor
         if monitor.model is not self._feed.model:
-            self._feed = Feed(monitor, self._feed.frame, self._node.get_namespace())
+            self._feed = Feed(
+                monitor, self._feed.frame, self._node.get_namespace(), self._service.count_fault
+            )
             self._taps, self._failures = self._lines(), {}
 
     def _lines(self) -> dict[_Line, list[Tap]]:

@@ -14,7 +14,10 @@ from pathlib import Path
 from rclpy.logging import LoggingSeverity
 
 from phm_bt.errors import PhmError
-from phm_bt.health.record.store import Store, StoredPart
+from phm_bt.health.record.owner import Owner
+from phm_bt.health.record.persistence import WearKeeper
+from phm_bt.health.record.store import Store
+from phm_bt.health.wear.monitor import HealthMonitor
 from phm_bt.mission.mission import COMMON_QUERY
 from phm_bt.ros.nodes import running
 from phm_bt.ros.sim.robot import SimulatedRobot
@@ -28,8 +31,10 @@ _PATIENCE_S = 60.0
 
 def server_parameters(scenario: Scenario, store: Path) -> dict[str, object]:
     """For a server of the scenario's robot. Writes the ages at the start into a new store."""
-    with Store(store, write=True) as new:
-        new.save_parts({name: StoredPart(age, False) for name, age in scenario.ages_h().items()})
+    with Store(store, write=True, owner=Owner(is_real=False)) as new:
+        keeper = WearKeeper(HealthMonitor(scenario.model), new)
+        keeper.monitor.restore(scenario.ages_h())
+        keeper.save()
     assert scenario.site.document is not None
     return {
         "model": scenario.model.file,

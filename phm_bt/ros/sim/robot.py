@@ -11,12 +11,12 @@ from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
 
 from phm_bt.errors import InputError
+from phm_bt.health.record.events import Entry
 from phm_bt.ros.client.health_client import HealthClient
 from phm_bt.ros.nodes import parameter, running, spin_until, steady_timer
 from phm_bt.ros.sim.sensors import SensorPublishers
 from phm_bt.ros.tree_host import TreeHost
 from phm_bt.routing.queries import Point
-from phm_bt.sim.crew import INSPECTED
 from phm_bt.sim.log import Note, RunLog
 from phm_bt.sim.scenario import Scenario, load_scenario
 from phm_bt.sim.simulation import STEP_S
@@ -61,14 +61,8 @@ class SimulatedRobot:
         self._clock.publish(Clock(clock=now.to_msg()))
         self._sensors.publish(readings, position, self.world.vehicle.payload_kg())
 
-    def report_failed(self, part: str) -> object:
-        return self.health.report_failed(part)
-
-    def record_maintenance(self, parts: tuple[str, ...]) -> object:
-        return self.health.record_maintenance(parts, "by the simulated crew")
-
-    def record_inspection(self) -> object:
-        return self.health.record(INSPECTED)
+    def record(self, entry: Entry) -> object:
+        return self.health.record(entry)
 
 
 def main() -> None:

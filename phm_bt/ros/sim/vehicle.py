@@ -8,13 +8,14 @@ from phm_bt_interfaces import msg
 from rclpy.node import Node
 
 from phm_bt.health.model.inputs import SPEED
+from phm_bt.health.record.events import FAULT, Entry
 from phm_bt.ros.client.health_client import HealthClient
 from phm_bt.ros.messages.tree_messages import request_from_msg
 from phm_bt.ros.nodes import parameter, running, spin_until, steady_timer
 from phm_bt.ros.sim.motion import Motion
 from phm_bt.ros.sim.plant import CargoServer, OrderSender
 from phm_bt.ros.sim.sensors import SensorPublishers
-from phm_bt.sim.crew import INSPECTED, SimCrew
+from phm_bt.sim.crew import SimCrew
 from phm_bt.sim.scenario import load_scenario
 from phm_bt.sim.script import Script
 from phm_bt.sim.vehicle import Vehicle
@@ -38,13 +39,7 @@ class FactoryVehicle:
         self._sensors = SensorPublishers(node, scenario.model, () if loopback else (SPEED,))
         self._health, self._orders = HealthClient(node), OrderSender(node)
         self._cargo = CargoServer(node, vehicle)
-        self._crew = SimCrew(
-            scenario,
-            vehicle,
-            self._health.record_maintenance,
-            self._note,
-            lambda: self._health.record(INSPECTED),
-        )
+        self._crew = SimCrew(scenario, vehicle, self._health.record, self._note)
         self._script = Script(scenario, vehicle, self._orders.submit, self._note)
         self._task, self._time_s, self._is_done = "", 0.0, not scenario.orders
         node.create_subscription(msg.CrewRequest, "crew_requests", self._call_crew, 10)
@@ -61,7 +56,7 @@ class FactoryVehicle:
             self._script.advance(self._task)
             for part in vehicle.advance(duration_s, motion.position, motion.speed_mps):
                 self._note(f"{part} has failed.")
-                self._health.report_failed(part)
+                self._health.record(Entry(FAULT, (part,)))
             self._crew.advance()
         motion.is_braked = bool(vehicle.trouble)
         self._sensors.publish(vehicle.readings(), motion.position, vehicle.payload_kg())
