@@ -32,7 +32,8 @@ from phm_bt.routing.maps import GridMap, load_map, save_map
 from phm_bt.routing.queries import PlanRequest, RouteError
 from phm_bt.routing.site import Site
 from phm_bt.routing.zones import Zone, Zones
-from phm_bt.service.health_service import HealthService
+from phm_bt.service.robot_service import RobotService
+from phm_bt.service.store_place import NO_STORE, StorePlace
 
 TARGET, PAIRS, ZONES = 15.0, 20, 190
 
@@ -119,7 +120,9 @@ def plans_after_changes(state, side_m, folder):
     save_map(hall(side_m), folder / "map.yaml")
     (folder / "site.yaml").write_text(json.dumps({"format": 1, "map": "map.yaml", "zones": drawn}))
     model.write_bytes(shipped.resolve("model", "atv").read_bytes())
-    service = HealthService(str(model), str(folder / "site.yaml"), None, time.monotonic)
+    service = RobotService(
+        str(model), str(folder / "site.yaml"), StorePlace(NO_STORE), time.monotonic
+    )
     times_s = {"ordinary": [], "a zone is learnt": [], "the model is saved": [], "reload": []}
     for seed, (name, found) in itertools.product(range(8), list(times_s.items())[:3]):
         if name == "a zone is learnt":

@@ -17,7 +17,7 @@ from phm_bt.mission.queue import Outcome, TaskQueue
 from phm_bt.routing.advisor import Advisor
 from phm_bt.routing.paths import length_m
 from phm_bt.routing.queries import Plan
-from phm_bt.routing.site import BASE, Site
+from phm_bt.routing.site import BASE
 from phm_bt.sim.scenario import Scenario
 from phm_bt.sim.simulation import Simulation
 from phm_bt.tree.interfaces import Stop, Task
@@ -57,13 +57,13 @@ class SimMember:
 
 
 def make_fleet(
-    model: RobotModel, site: Site, tree: Path, robots: int, settings: Settings, seed: int
+    model: RobotModel, advisor: Advisor, tree: Path, robots: int, settings: Settings, seed: int
 ) -> list[SimMember]:
     """Robots of uneven wear.
 
     Each robot is anywhere from new to its parts' L10 lives, and starts at a station.
     """
-    rng, advisor, members = np.random.default_rng([seed, 5]), Advisor(site, repeats=True), []
+    rng, site, members = np.random.default_rng([seed, 5]), advisor.site, []
     places = [Stop(name, site.place(name)) for name in (BASE, *site.stations)]
     l10_h = {name: float(part.law.life_h(0.1)) for name, part in model.parts.items()}
     for number in range(robots):

@@ -13,6 +13,7 @@ from phm_bt.cli import lifetimes
 from phm_bt.cli.lifetimes import ACCELERATION, COUNT, option
 from phm_bt.cli.options import POSITIVE, echo_json, echo_table
 from phm_bt.health.loader import load_model
+from phm_bt.routing.advisor import Advisor
 from phm_bt.routing.site import load_site
 from phm_bt.tree.xml.loader import load_tree
 from phm_bt.tree.xml.prices import prices_of
@@ -38,13 +39,14 @@ _FIGURES = {
 @option("--wear-acceleration", Settings.wear_acceleration, ACCELERATION, "Hours of wear an hour.")
 def command(robots: int, orders: int, seed: int, wear_acceleration: float, **options: Any) -> None:
     """Give the same orders to the same fleet of unevenly worn robots, under each dispatch rule."""
-    model, site = load_model(options["model"]), load_site(options["site"])
+    model = load_model(options["model"])
+    advisor = Advisor(load_site(options["site"]), repeats=True)  # the rules share its routes
     tree_name, settings = lifetimes.tree_for(options), Settings(orders, wear_acceleration)
     tree = shipped.resolve("tree", tree_name)
     interval_s, rules = 3600.0 / options["orders_per_robot_hour"] / robots, {}
     for rule in [*RULES, LEAST_COST] if prices_of(load_tree(tree)) else RULES:
         with lifetimes.progress_bar(rule) as show:
-            members = make_fleet(model, site, tree, robots, settings, seed)
+            members = make_fleet(model, advisor, tree, robots, settings, seed)
             rules[rule] = run_fleet(members, rule, orders, interval_s, seed, show)
     if options["as_json"]:
         about = {

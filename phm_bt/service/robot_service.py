@@ -68,7 +68,7 @@ class RobotService(HealthService):
         )
         self.model_path = shipped.resolve("model", model)
         self.site_path = shipped.resolve("site", site) if site else None
-        robot, advisor = self._load()
+        robot, advisor = self._load(Advisor())
         floor = KeptFloor(advisor, robot, floor_half_life_h)
         monitor = HealthMonitor(
             robot, floor.zone_at, wear_acceleration, _LONGEST_STEP_S, zero_is_unset=True
@@ -172,10 +172,11 @@ class RobotService(HealthService):
         """Takes the model and the site from their files. On InputError the old ones stay."""
         with self._reloading:
             try:
-                model, advisor = self._load()  # it takes long, and wear is saved meanwhile
+                model, advisor = self._load(self.advisor)  # wear is saved meanwhile
                 with self._saving:
                     self._replace(model)
                 self.floor.start_over(advisor, model)
+                advisor.prepare(model.radius_m)  # with the learnt zones
             except InputError as error:
                 self.reload_error = str(error)
                 raise
@@ -263,9 +264,9 @@ class RobotService(HealthService):
         with self.monitor.lock:
             self._snapshot = None
 
-    def _load(self) -> tuple[RobotModel, Advisor]:
+    def _load(self, earlier: Advisor) -> tuple[RobotModel, Advisor]:
         self._stamps = stamps(filter(None, [self.model_path, self.site_path]))
         model = load_model(self.model_path)
-        advisor = Advisor(load_site(self.site_path) if self.site_path else Site())
+        advisor = earlier.on_site(load_site(self.site_path) if self.site_path else Site())
         advisor.prepare(model.radius_m)
         return model, advisor

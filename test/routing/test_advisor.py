@@ -170,3 +170,12 @@ def test_new_zones_hold_at_once_and_keep_the_shortest_routes(state):
     after = advisor.plan(state, request)
     assert (before.route, after.chosen.route) == ("shortest", "safest")
     assert after.options[0].legs[0].path is before.legs[0].path
+
+
+def test_a_site_that_is_read_again_keeps_its_routes_unless_its_walls_have_changed():
+    advisor, again = Advisor(SITE), load_site("smart_factory")
+    ends = 0.85, SITE.base, SITE.place("foundry")
+    route = advisor.shortest(*ends)
+    assert advisor.on_site(again).shortest(*ends) is route and advisor.site is SITE
+    bare = dataclasses.replace(again.map, blocked=np.zeros_like(again.map.blocked))
+    assert len(advisor.on_site(dataclasses.replace(again, map=bare)).shortest(*ends)) == 2

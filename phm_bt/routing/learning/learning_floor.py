@@ -25,6 +25,7 @@ HALF_LIFE_H = 24.0
 MAX_LEARNT_ZONES = 40
 
 _FADE_EVERY_S = 60.0
+_CACHED_PLACES = 8192  # a robot passes the same cells again and again
 # A longer step of the clock is a jump, such as a first time fix, and fades nothing.
 _LONGEST_STEP_S = 3600.0
 
@@ -54,6 +55,7 @@ class LearningFloor:
         self.zones: tuple[LearntZone, ...] = ()
         #: How many zones were left out, as the least important beyond the limit.
         self.left_out = 0
+        self._drawn_zone_at = functools.lru_cache(_CACHED_PLACES)(site.zone_at)
         self._learners = [
             _Learner(
                 each, Memory(each, functools.partial(self._drawn_at, each), half_life_h * 3600)
@@ -136,7 +138,7 @@ class LearningFloor:
         )
 
     def _drawn_at(self, gauge: Gauge, position: Point) -> float:
-        return self._drawn.zone_at(position).get(gauge.input, gauge.default)
+        return self._drawn_zone_at(position).get(gauge.input, gauge.default)
 
     def _redraw(self) -> bool:
         self._faded_s = self._now_s
