@@ -31,6 +31,7 @@ class Corridor(NamedTuple):
     link_from: Indices
     link_to: Indices
     link_costs: NDArray[np.float64]
+    is_by_edge: NDArray[np.bool_]  # the link has one end in a patch at a zone's edge
 
 
 class _Patches(NamedTuple):
@@ -144,6 +145,7 @@ class CoarseGraph:
             link_from=hubs[self._from[links]],
             link_to=hubs[self._to[links]],
             link_costs=leaving[links] * all_links.between_hubs[links],
+            is_by_edge=near_edge[self._from[links]] | near_edge[self._to[links]],
         )
 
     def _patch_at(self, cell: int) -> int:

@@ -184,9 +184,11 @@ class RouteSearch:
         rows = np.concatenate([[0], np.count_nonzero(inside, axis=1).cumsum()])
         links = number[corridor.link_from] - 1, number[corridor.link_to] - 1
         link_costs = corridor.link_costs
-        if len(link_costs):  # one may cut a zone's corner between the cells that it was tried at
-            exact = self._exact(centres[links[0]], centres[links[1]], costs)
-            link_costs = np.where(exact > link_costs * (1.0 + 1e-6), exact, link_costs)
+        # A link near a zone's corner may cut it, between the cells at which it was found open.
+        at = np.flatnonzero(corridor.is_by_edge)
+        if len(at):
+            exact = self._exact(centres[links[0][at]], centres[links[1][at]], costs)
+            link_costs[at] = np.where(exact > link_costs[at] * (1.0 + 1e-6), exact, link_costs[at])
         graph = csr_matrix((weights[inside], neighbours[inside], rows), (count, count))
         graph = graph.maximum(csr_matrix((link_costs, links), (count, count)))
         return np.asarray(centres[cheapest(graph, number[first] - 1, number[last] - 1)])
