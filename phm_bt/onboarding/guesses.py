@@ -115,7 +115,7 @@ class _Upkeep:
             if part.life is None:
                 what = f"{part.name} lasts {part.kind.mean_life_h:,.0f} h on average"
                 guesses.append(Guess(what, "give its life in the parts list", share))
-            elif cycles := part.life.cycles_per_hour:
+            elif (cycles := part.life.cycles_per_hour) and not part.life.is_pace_given:
                 what = f"{part.name} goes through {cycles:g} cycles in an hour of driving"
                 guesses.append(Guess(what, f"set its cycles_per_hour in {MODEL}", share))
             if (shape := shape_of(part)) > 1.0:

@@ -169,7 +169,9 @@ def _part(part: ListedPart, body: Body, sensors: Sensors) -> Iterator[str]:
         pace = f"(0.25 + 0.75 * speed / {body.max_speed_mps.value:g} * load_ratio)"
         pace = pace if kind.name == "battery" else "moving"
         yield "    runs_on: cycles"
-        yield f"    cycles_per_hour: {cycles:g} * {pace}  # ASSUMPTION: put your own count here"
+        is_given = part.life and part.life.is_pace_given
+        source = "from the parts list" if is_given else "ASSUMPTION: put your own count here"
+        yield f"    cycles_per_hour: {cycles:g} * {pace}  # {source}"
         yield f"    reference_cycles_per_hour: {cycles:g}  # turns its cycles into hours; keep it"
     elif runs_on != "powered":
         yield f"    runs_on: {runs_on}"

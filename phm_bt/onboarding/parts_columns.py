@@ -30,6 +30,7 @@ _HEADINGS = {
     "category": (rf"{_OF_PART}(category|class|group)",),
     "type": (rf"{_OF_PART}type",),
     "age_h": ("age( .*)?|hours run|(running|operating) hours",),
+    "cycles_per_hour": ("(cycles|operations) (per )?(h|hr|hour)",),
     "unit_cost": (
         "(?!.*total)(.* )?((unit|part|item) (cost|price)|(cost|price) (per|each|pp|unit))( .*)?",
         "(est |approx )?(cost|price|preis)( (?!.*(total|cent|ext)).*)?",
@@ -150,6 +151,8 @@ def _life(heading: str, place: int) -> tuple[Measure, Column] | None:
             rest = re.sub(_ADJECTIVES, "", found.string[found.end() :], flags=re.IGNORECASE)
             unit, others = unit_in(rest)
             if others and not unit.name and unit_in(re.split(r"[(\[]", rest)[0])[1]:
+                return None
+            if own == "cycles" and unit.name not in ("", own):  # as in `Cycles per day`
                 return None
             is_scaled = any(word == "%" or (word.isdigit() and word != "1") for word in others)
             is_unknown = is_scaled or (others and not unit.name)

@@ -27,7 +27,9 @@ from phm_bt.onboarding.parts_columns import Column, Columns, Measure, find_colum
 _CYCLES_PER_HOUR = 12.0  # of a kind that as a rule is not rated in cycles
 _TURNING = ("bearing", "roller_bearing", "gear", "fan")  # whose B10 life is in hours
 _BULK = re.compile(r"m|cm|mm|ft|feet|in|meters?|metres?|kg|g|l|ml|lit(er|re)s?", re.IGNORECASE)
-_CURRENCY = re.compile(r"^[^0-9~\u2248-]{1,4}(?=[0-9])|(?<=[0-9])[^0-9]*$|[$\u20ac\u00a3]")
+_CURRENCY = re.compile(
+    r"^[^0-9~\u2248-]{1,4}(?=[0-9])|(?<=[0-9])(?! ?[kM]\b)[^0-9]*$|[$\u20ac\u00a3]"
+)
 _FEW_WORDS = 6
 _MOST_NAMED = 10
 
@@ -39,6 +41,7 @@ class RatedLife(NamedTuple):
     hours: float
     written: str  # as the model file quotes it
     cycles_per_hour: float | None = None  # at which a life in cycles lasts these hours
+    is_pace_given: bool = False  # the list gives that rate of cycles
     is_distance: bool = False  # it lasts these hours at top speed
 
 
@@ -169,8 +172,8 @@ class _Row:
         if sum(bool(as_text(cell)) for cell in self._cells) > 1:
             return False
         said = words(self.name).split()
-        is_plural = len(self._cells) > 1 and re.search("[^s]s$", said[-1]) and len(said[-1]) > 3
-        return kind is OTHER or len(said) > _FEW_WORDS or bool(is_plural)
+        is_general = kind is OTHER or bool(re.search(r"\w\w[^s]s$", said[-1]))  # as `Motors`
+        return len(said) > _FEW_WORDS or (is_general and len(self._cells) > 1)
 
     def _kind(self) -> Kind:
         """What the list says outright, or else the name. A category is only the last resort."""
@@ -218,7 +221,9 @@ class _Row:
             written = f"{1e9 / hours:.6g} FIT" if hours else ""
         else:
             if unit == "cycles":
-                cycles_per_hour = kind.cycles_per_hour or _CYCLES_PER_HOUR
+                cycles_per_hour = (
+                    self._own_cycles_per_hour() or kind.cycles_per_hour or _CYCLES_PER_HOUR
+                )
             per_h = self._hours_in(unit) or (1.0 / cycles_per_hour if cycles_per_hour else 0.0)
             label = "rated for" if measure == "life" else measure.upper()
             hours, written = low * per_h, f"{label} {low:.10g} {unit}"
@@ -231,7 +236,15 @@ class _Row:
             raise InputError(f"{cell} must be above 0, and no more than a real part could have")
         if measure == "b10" or measure == "life":
             measure = "l10"
-        return RatedLife(measure, hours, written, cycles_per_hour, unit in KM)
+        return RatedLife(
+            measure, hours, written, cycles_per_hour, bool(self._own_cycles_per_hour()), unit in KM
+        )
+
+    def _own_cycles_per_hour(self) -> float:
+        """0 where the list gives none."""
+        if not self._text("cycles_per_hour"):
+            return 0.0
+        return self._amount(self._columns.named["cycles_per_hour"], self._grouping).high
 
     def _usual_unit(self, measure: Measure, kind: Kind) -> str:
         """Switches, brakes and actuators have their B10 in cycles. Elsewhere it may be either."""
@@ -280,7 +293,8 @@ class _Row:
         if name == "unit_cost":
             cell = self._cells[column.place]
             bare = _CURRENCY.sub("", cell.strip()) if isinstance(cell, str) else cell
-            return name, read_amount(bare, column.unit._replace(name=""), ",.").high
+            _, cost, _, times = read_amount(bare, column.unit._replace(name=""), ",.")
+            return name, cost if times == 1.0 else math.nan  # as in `5 per 1000`
         low, high, unit, _ = self._amount(column, ",.")
         if name == "lead_time":
             return "lead_time_days", high * HOURS.get(unit, math.nan) / 24.0

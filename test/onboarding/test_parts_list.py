@@ -116,6 +116,11 @@ def test_a_figure_that_could_mean_two_things_is_refused(read, text, said):
         read(text)
 
 
+def test_how_often_a_part_is_worked_is_not_its_life(read):
+    (part,) = read("name,Cycles per day,Cycles per hour,Life cycles\ngripper,400,50,1000000\n")
+    assert (part.life.hours, part.life.cycles_per_hour) == (20_000, 50)
+
+
 def test_names_and_ages():
     assert list(case("part-number")) == ["drive_motor", "wheel_bearing"]
     assert (case("age-fraction")["motor"].age_h, case("age-zero")["motor"].age_h) == (1.125, 0.0)
