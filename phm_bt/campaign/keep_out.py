@@ -16,7 +16,7 @@ _WALL_COST = 1e4
 
 
 class KeepOutAdvisor(Advisor):
-    """Its shortest way keeps the robot's centre out of every zone, as Nav2's filter would."""
+    """An advisor whose shortest way keeps the robot's centre out of zones, like Nav2's filter."""
 
     def __init__(self, site: Site) -> None:
         super().__init__(site)

@@ -166,7 +166,10 @@ def _events(
     readings: Mapping[str, object],
     spans: Sequence[Span],
 ) -> list[Event]:
-    """`readings` are each signal's from before the logs, which an undo puts back."""
+    """The record's entries for what the logs added.
+
+    `readings` are each signal's from before the logs, which an undo puts back.
+    """
     by = ", ".join(log.resolve().name for log in logs)[:200]
     dates_s = [at_s for span in spans if span.is_dated for at_s in span[:2]]
     dates = {"span_s": [min(dates_s), max(dates_s)]} if dates_s else {}

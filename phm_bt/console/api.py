@@ -219,7 +219,7 @@ class Desk:
         return maintenance(now, signals, events, width_px)
 
     def _notices(self, now: RobotSnapshot, model: RobotModel | None) -> list[tuple[str, str]]:
-        """What the status does not say."""
+        """The page's notices, of what the status does not say."""
         report, activity, notices = now.report, now.activity, [("bad", self.link.board.trouble)]
         if activity is not None:
             notices.append(("bad", activity.fault))
@@ -275,7 +275,7 @@ def _agrees(model: RobotModel, report: HealthReport) -> bool:
 
 
 def _names(model: RobotModel | None, report: HealthReport | None) -> Reply:
-    """For the page's lists. The parts are the robot's own, whatever the file says."""
+    """The names for the page's lists. The parts are the robot's own, whatever the file says."""
     parts = report.parts if report else ()
     return {
         "parts": [part.name for part in parts],

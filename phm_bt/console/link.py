@@ -107,7 +107,10 @@ class RobotSnapshot:
 
 
 class RobotCache:
-    """One thread writes, and any may read a value or `copy()` a deque. Neither ever waits."""
+    """What was last heard of a robot.
+
+    One thread writes, and any may read a value or `copy()` a deque. Neither ever waits.
+    """
 
     def __init__(self) -> None:
         self.heard_report = Latest[HealthReport]()
@@ -120,14 +123,6 @@ class RobotCache:
         self.samples: deque[dict[str, Any]] = deque()
         self.entries: deque[Decision | Note] = deque(maxlen=2_000)
         self.track: deque[Point] = deque(maxlen=150)
-
-    @property
-    def report_age_s(self) -> float:
-        return self.heard_report.age_s
-
-    @property
-    def activity_age_s(self) -> float:
-        return self.heard_activity.age_s
 
     def now(self) -> RobotSnapshot:
         report = self.heard_report.fresh
@@ -142,7 +137,7 @@ class RobotCache:
         )
 
     def due_query(self) -> DueQuery:
-        """At the tree's prices, so that the console and the robot agree on what is due."""
+        """The question of what is due, at the tree's prices, so that both agree."""
         status = self.status.last
         return DueQuery(status.prices if status else None)
 
@@ -179,7 +174,10 @@ def is_down(report: HealthReport) -> bool:
 
 
 def task_risk(now: RobotSnapshot) -> float | None:
-    """A tree forecasts its task only while it works on it, so at other times the figure is old."""
+    """The risk of the task in hand.
+
+    A tree forecasts its task only while it works on it, so at other times the figure is old.
+    """
     if now.report is None or now.activity is None or now.status is None or not now.activity.task:
         return None
     if is_down(now.report):
@@ -204,13 +202,13 @@ class Link(Protocol):
     def history(self, last: int) -> Sequence[Event]: ...
 
     def signals(self) -> Mapping[str, Record]:
-        """As `health.signal_view.signal_views` gives them."""
+        """Each part's condition signal, as `signal_views` gives them."""
 
     def stored_samples(self, span_s: float, most: int) -> Sequence[Record]:
         """Spread evenly over the latest `span_s` of the history."""
 
     def earlier_decisions(self) -> Sequence[Record]:
-        """The stored ones that are not among the board's entries, oldest first."""
+        """The stored decisions that are not among the cache's entries, oldest first."""
 
     def reload_model(self) -> None: ...
 

@@ -36,7 +36,7 @@ class ModelFile:
         self._tried = content
 
     def model(self) -> RobotModel:
-        """The latest that loaded, as on the robot."""
+        """The latest model that loaded, as on the robot."""
         try:
             if (content := read_bytes(self.path)) != self._tried:
                 self._tried = content
@@ -72,7 +72,7 @@ class ModelFile:
     def preview(
         self, version: str, data: dict[str, Any], horizon_h: float, live: HealthReport | None
     ) -> dict[str, Any]:
-        """Before and after, with the robot's present wear, at each model's default inputs."""
+        """The figures before and after a change, with the present wear and the default inputs."""
         _, old, new, model = self._edit(version, data)
         now = self.model()
         before, after = (_report(each, horizon_h, _wear(now, each, live)) for each in (now, model))
@@ -89,11 +89,11 @@ class ModelFile:
     def save(self, version: str, data: dict[str, Any]) -> None:
         with self._saving:
             content, _, text, _ = self._edit(version, data)
-            mark, encoding = encoding_of(content)
-            if "\r\n".encode(encoding) in content:
+            encoding = encoding_of(content)
+            if "\r\n" in content.decode(encoding, "replace"):
                 text = text.replace("\n", "\r\n")
             try:
-                encoded = mark + text.encode(encoding)
+                encoded = text.encode(encoding)
             except UnicodeEncodeError:  # a new name that the old code page lacks
                 encoded = text.encode()
             workspace.save(self.path, content, encoded)

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 
 def csv_bytes(records: Sequence[Mapping[str, object]]) -> bytes:
-    """Nested mappings become dotted columns, and lists JSON."""
+    """The rows as a CSV file. Nested mappings become dotted columns, and lists JSON."""
     return b"".join(csv_chunks(lambda: records))
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import codecs
+import json
 import os
 import stat
 import tempfile
@@ -13,15 +13,6 @@ from phm_bt.errors import InputError
 from phm_bt.files.limits import MAX_TEXT_BYTES
 
 FilePath = str | os.PathLike[str]
-
-# UTF-32 comes first: its little-endian mark starts with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32-le"),
-    (codecs.BOM_UTF32_BE, "utf-32-be"),
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF16_LE, "utf-16-le"),
-    (codecs.BOM_UTF16_BE, "utf-16-be"),
-)
 
 
 def read_bytes(path: FilePath, limit_bytes: int = MAX_TEXT_BYTES) -> bytes:
@@ -42,32 +33,24 @@ def read_bytes(path: FilePath, limit_bytes: int = MAX_TEXT_BYTES) -> bytes:
     return content
 
 
-def encoding_of(content: bytes) -> tuple[bytes, str]:
-    """The byte-order mark, which may be empty, and the encoding of what follows it."""
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return mark, encoding
-    head = content[:200]
-    if head[1::2].count(0) * 4 > len(head):
-        return b"", "utf-16-le"
-    if head[0::2].count(0) * 4 > len(head):
-        return b"", "utf-16-be"
-    try:
-        content.decode("utf-8")
-    except UnicodeDecodeError:
-        # Code pages agree on digits and keywords, so a wrong guess can only misspell a label.
-        return b"", "cp1252"
-    return b"", "utf-8"
+def encoding_of(content: bytes, code_page: str = "cp1252") -> str:
+    """The codec that reads this content, with its byte-order mark. `code_page` if it is no Unicode.
+
+    Guessers that go by statistics misread short files, and so would rename a part.
+    """
+    encoding = json.detect_encoding(content)
+    is_unicode = encoding != "utf-8" or content.decode(errors="ignore").encode() == content
+    return encoding if is_unicode else code_page
 
 
-def decode(content: bytes, file: FilePath) -> str:
+def decode(content: bytes, file: FilePath, code_page: str = "cp1252") -> str:
     """The text, with every line ending as a line feed."""
-    mark, encoding = encoding_of(content)
-    body = content[len(mark) :]
+    encoding = encoding_of(content, code_page)
     try:
-        text = body.decode(encoding, "replace" if encoding == "cp1252" else "strict")
+        # Code pages agree on digits and keywords, so a wrong one can only misspell a label.
+        text = content.decode(encoding, "replace" if encoding == "cp1252" else "strict")
     except UnicodeDecodeError as error:
-        line = body[: error.start].decode(encoding, "replace").count("\n") + 1
+        line = content[: error.start].decode(encoding, "replace").count("\n") + 1
         raise InputError(f"not valid {encoding} text; save it as UTF-8", file, line) from None
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1

@@ -61,7 +61,7 @@ class Simulation:
         self.sense(0.0, scenario.start.position, self.world.vehicle.readings())
 
     def accelerate(self, wear_acceleration: float) -> None:
-        """From now on, for the parts and for the health service alike."""
+        """Sets the wear acceleration from now on, for the parts and the health service alike."""
         self.world.vehicle.wear_acceleration = wear_acceleration
         self.monitor.accelerate(wear_acceleration)
 

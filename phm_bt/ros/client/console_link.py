@@ -13,7 +13,6 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import rclpy
 from phm_bt_interfaces import msg, srv
 from rcl_interfaces.srv import GetParameters
-from rclpy.node import Node
 from rclpy.validate_namespace import validate_namespace
 from std_srvs.srv import Trigger
 
@@ -65,7 +64,7 @@ class Given(NamedTuple):
 
 
 class _Question(Generic[T]):
-    """It is asked again once it has been answered, or has been lost."""
+    """A standing question, asked again once it has been answered or lost."""
 
     def __init__(self, ask: Callable[[], Future[T]], latest: Latest[T]) -> None:
         self._ask, self._latest = ask, latest
@@ -85,18 +84,13 @@ class _Question(Generic[T]):
 
 
 class RosLink:
-    """Make it on the node's thread. Any other thread may then use it.
+    """The console's link to a robot's nodes.
 
-    Given a bare node, it starts a thread for it, which `close` ends.
+    Make it on the node's thread. Any other thread may then use it.
     """
 
-    def __init__(
-        self, node: NodeThread | Node, namespace: str | None = None, given: Given | None = None
-    ) -> None:
-        thread = node if isinstance(node, NodeThread) else NodeThread(node)
-        namespace = str(thread.node.get_namespace()) if namespace is None else namespace
-        self._thread, self._given, self._prefix = thread, given or Given(), namespace.rstrip("/")
-        self._owns_thread = thread is not node
+    def __init__(self, thread: NodeThread, namespace: str, given: Given) -> None:
+        self._thread, self._given, self._prefix = thread, given, namespace.rstrip("/")
         self._server = f"{self._prefix}/{_SERVER}"
         self.name, self.title = namespace.strip("/") or "robot", f"ROS: {self._server}"
         self.board = board = RobotCache()
@@ -125,26 +119,8 @@ class RosLink:
         self._files = self._files or self.find_files(tree_patience_s=0.0)
         return self._files
 
-    @files.setter
-    def files(self, files: Files) -> None:
-        self._files = files
-
-    def close(self) -> None:
-        if self._owns_thread:
-            self._thread.close()
-
-    def find_files(
-        self,
-        model: str | None = None,
-        tree: str | None = None,
-        site: str | None = None,
-        store: Path | None = None,
-        *,
-        tree_patience_s: float = _TREE_PATIENCE_S,
-    ) -> Files:
-        """What is not given is asked of the nodes."""
-        if model or tree or site or store:
-            self._given = Given(model, tree, site, store)
+    def find_files(self, tree_patience_s: float = _TREE_PATIENCE_S) -> Files:
+        """The robot's files. What is not given is asked of the nodes."""
         request, given = GetParameters.Request(names=["model", "site"]), self._given
         for tries_left in (2, 1, 0):  # DDS may lose the first reply to a new client
             try:
@@ -271,7 +247,10 @@ def attached_fleet(
     tree: str | None,
     site: str | None,
 ) -> Iterator[Fleet]:
-    """A robot that was named or once found stays listed, so that its silence shows."""
+    """The fleet of these namespaces.
+
+    A robot that was named or once found stays listed, so that its silence shows.
+    """
     named, given = [_valid(each) for each in namespaces], Given(model, tree, site)
     _file("model", model, ""), _file("tree", tree, ""), _file("site", site, "")
     links: dict[str, RosLink] = {}
@@ -298,7 +277,10 @@ def _valid(namespace: str) -> str:
 
 
 def _file(kind: shipped.Kind, given: str | None, its_own: str) -> Path | None:
-    """A file that was given must exist. The robot's own may be on another machine."""
+    """The path of a model, a tree or a site.
+
+    A file that was given must exist. The robot's own may be on another machine.
+    """
     if given:
         return shipped.resolve(kind, given).resolve()
     try:

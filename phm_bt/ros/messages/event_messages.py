@@ -48,7 +48,7 @@ def event_to_msg(event: Event) -> Any:
 
 
 def event_from_msg(message: Any) -> Event:
-    """Of the wear before and after, the message holds only the age."""
+    """The event that a message holds. Of the wear before and after, it has only the age."""
     return Event(
         before=Wear(message.age_before_h),
         after=Wear(message.age_after_h),

@@ -12,7 +12,7 @@ import statistics
 
 from phm_bt.routing.learning.gauges import Gauge
 from phm_bt.routing.learning.memory import Memory
-from phm_bt.routing.learning.samples import LONGEST_M, Sample
+from phm_bt.routing.learning.samples import LONGEST_M, FloorSample
 
 #: A difference that lasts for this much driving follows the robot.
 FOLLOWS_ROBOT_M = 60.0
@@ -38,16 +38,16 @@ class Attribution:
         self.unplaced_m = 0.0
         self._noise = 0.0
         self._last_excess = 0.0
-        self._run: list[Sample] = []
+        self._run: list[FloorSample] = []
         self._run_is_high = False
         self._run_began_s = 0.0
-        self._hall: list[Sample] = []
+        self._hall: list[FloorSample] = []
 
     @property
     def undecided_m(self) -> float:
         return sum(sample.length_m for sample in self._run)
 
-    def add(self, sample: Sample) -> None:
+    def add(self, sample: FloorSample) -> None:
         if sample.length_m > LONGEST_M:
             self.unplaced_m += sample.length_m
             self.interrupt()
@@ -70,7 +70,7 @@ class Attribution:
         if self.undecided_m > self.placed_m / 2.0:
             self._blame_robot()
 
-    def _judge(self, sample: Sample) -> None:
+    def _judge(self, sample: FloorSample) -> None:
         low, high = sample.believed
         margin = self._margin()
         if low == high and abs(self.offset) > margin > 2.0 * abs(sample.level - low):
@@ -108,7 +108,7 @@ class Attribution:
             moved += share * (self._excess(sample) - moved)
         return abs(moved) >= _LEAST_MOVE * self._gauge.step
 
-    def _learn(self, samples: list[Sample]) -> None:
+    def _learn(self, samples: list[FloorSample]) -> None:
         # Wear is convex, and a hot spot's edges are mild, so its level lies above the median.
         levels = sorted((sample.level for sample in samples), reverse=not self._run_is_high)
         level = levels[math.ceil(0.75 * (len(levels) - 1))] - self.offset
@@ -117,7 +117,7 @@ class Attribution:
         stretches = [(sample.start, sample.end) for sample in samples]
         self._memory.learn(stretches, level, self._run_began_s)
 
-    def _is_overshoot(self, level: float, samples: list[Sample]) -> bool:
+    def _is_overshoot(self, level: float, samples: list[FloorSample]) -> bool:
         """With too long a time constant, the way out of a hot spot looks colder than anywhere.
 
         So a place is milder than the usual floor only if the sensor itself has read so.
@@ -151,7 +151,7 @@ class Attribution:
         for sample in run:
             self._judge(sample)
 
-    def _excess(self, sample: Sample) -> float:
+    def _excess(self, sample: FloorSample) -> float:
         level = sample.level - self.offset
         return level - min(max(level, sample.believed[0]), sample.believed[1])
 

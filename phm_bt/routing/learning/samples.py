@@ -26,7 +26,7 @@ class PlacedReading(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Sample:
+class FloorSample:
     start: Point
     end: Point
     level: float
@@ -53,7 +53,7 @@ class Sampler:
     def interrupt(self) -> None:
         self._first = self._last = None
 
-    def add(self, reading: PlacedReading) -> Sample | None:
+    def add(self, reading: PlacedReading) -> FloorSample | None:
         first, last = self._first, self._last
         if last is not None and reading.time_s == last.time_s:
             return None
@@ -73,7 +73,7 @@ class Sampler:
         lag = self._gauge.time_constant_s * (reading.value - first.value)
         # Seen through a motor, any stop changes the reading, and the model may be wrong about it.
         stop_s = duration_s / 2.0 if self._gauge.sensor == self._gauge.input else 0.0
-        sample = Sample(
+        sample = FloorSample(
             start=first.position,
             end=reading.position,
             level=(self._level_s + lag) / duration_s,

@@ -56,22 +56,25 @@ class Element:
 
 
 def parse_markup(content: bytes, file: str) -> Element:
-    return _Reader(_as_tinyxml_reads(_text(content, file).encode()), file).read()
+    return _Reader(
+        _as_tinyxml_reads(files.decode(content, file, _code_page(content, file)).encode()), file
+    ).read()
 
 
 def replace_text(content: bytes, file: str, offset: int, size: int, new_text: str) -> bytes:
-    """The file with one attribute's text replaced, and every other byte as it was."""
-    mark, encoding = _encoding(content, file)
-    plain = _text(content, file).encode()
-    raw = content[len(mark) :].decode(encoding, "replace")
+    """The file with one attribute's text replaced, in its own encoding and line endings."""
+    code_page = _code_page(content, file)
+    encoding = files.encoding_of(content, code_page)
+    plain = files.decode(content, file, code_page).encode()
+    raw = content.decode(encoding, "surrogateescape")
     line_starts = [0, *(match.end() for match in _LINE_END.finditer(raw))]
 
     def place(index: int) -> int:
         lines = plain[:index].decode().split("\n")
-        before = raw[: line_starts[len(lines) - 1] + len(lines[-1])]
-        return len(mark) + len(before.encode(encoding, "replace"))
+        return line_starts[len(lines) - 1] + len(lines[-1])
 
-    return content[: place(offset)] + new_text.encode(encoding) + content[place(offset + size) :]
+    edited = raw[: place(offset)] + new_text + raw[place(offset + size) :]
+    return edited.encode(encoding, "surrogateescape")
 
 
 def _as_tinyxml_reads(data: bytes) -> bytes:
@@ -82,33 +85,18 @@ def _as_tinyxml_reads(data: bytes) -> bytes:
     return _COMMENT_OR_DECLARATION.sub(lambda match: match[0].translate(_TO_BLANKS), data)
 
 
-def _encoding(content: bytes, file: str) -> tuple[bytes, str]:
-    mark, encoding = files.encoding_of(content)
-    declared = _DECLARED.match(content)
-    if declared is None:
-        return mark, encoding
-    name = declared[1].decode()
+def _code_page(content: bytes, file: str) -> str:
+    """The code page that the file declares. It holds only if the bytes are no Unicode."""
+    name = declared[1].decode() if (declared := _DECLARED.match(content)) else "utf-8"
     try:
         codec = codecs.lookup(name).name
     except LookupError:
         codec = ""
-    if _CODE_PAGE.match(codec):
-        return b"", codec
-    # Editors change the encoding and leave the declaration, so the bytes decide among these.
     if codec.startswith(("utf-8", "utf-16", "utf-32", "ascii")):
-        return mark, encoding
-    raise InputError(f"the encoding '{name}' is not supported; save the file as UTF-8", file, 1)
-
-
-def _text(content: bytes, file: str) -> str:
-    mark, encoding = _encoding(content, file)
-    if (mark, encoding) != files.encoding_of(content):
-        try:
-            content = codecs.BOM_UTF8 + content.decode(encoding).encode()
-        except UnicodeDecodeError as error:
-            line = content.count(b"\n", 0, error.start) + 1
-            raise InputError(f"not valid {encoding}, as it declares", file, line) from None
-    return files.decode(content, file)
+        return "cp1252"  # editors change the encoding and leave the declaration
+    if not _CODE_PAGE.match(codec):
+        raise InputError(f"the encoding '{name}' is not supported; save the file as UTF-8", file, 1)
+    return codec
 
 
 class _Reader:
