@@ -17,10 +17,11 @@ from phm_bt.cli.tables import column_option, pairs
 from phm_bt.errors import InputError
 from phm_bt.files.dates import DATE_ORDERS
 from phm_bt.health.record import events as kinds
+from phm_bt.health.record.dates import time_of_work
 from phm_bt.health.record.events import Entry, Event
 from phm_bt.health.record.store import Store
 from phm_bt.health.record.store_file import StoreError
-from phm_bt.health.record.work_orders import Choices, enter_all, unix_time_of
+from phm_bt.health.record.work_orders import Choices, enter_all
 
 store_argument = click.argument("store_file", metavar="STORE", type=click.Path(path_type=Path))
 _date_option = click.option("--date", help="When it happened, such as 2026-03-31. [default: now]")
@@ -102,7 +103,7 @@ def _entry_command(function: Callable[..., Entry]) -> click.Command:
             function(**own),
             by=login() if by is None else by,
             note=note,
-            unix_time_s=unix_time_of(date) if date else None,
+            unix_time_s=time_of_work(date) if date else None,
         )
         with open_existing(store_file) as store:
             try:

@@ -107,15 +107,16 @@ def test_a_named_joint_among_several_drivers():
 
     assert robot.hear(1, "t", joints(["right", "left"], 1.0, -4.5)).values["x"] == 4.5
     assert robot.hear(2, "t", joints(["arm"], 7.0)).values["x"] == 4.5
-    assert "no effort" in robot.hear(3, "t", joints(["left"])).causes["x"]
+    assert robot.hear(3, "t", joints(["left"])).values["x"] == 4.5
+    assert "no effort" in robot.hear(5, "t", joints(["left"])).causes["x"]
 
 
 def test_a_key_of_a_diagnostic_status():
     robot = sensing("type: diagnostic, status: drive, key: heat")
     assert robot.hear(1, "t", status("base: drive", heat="41.5 C")).values["x"] == 41.5
     assert robot.hear(2, "t", status("base: fan", heat="20")).values["x"] == 41.5
-    assert "no number" in robot.hear(3, "t", status("drive", heat="41,5")).causes["x"]
-    assert "it has volts" in robot.hear(4, "t", status("drive", volts="24")).causes["x"]
+    assert "no number" in robot.hear(3, "t", status("base: drive", heat="41,5")).causes["x"]
+    assert "it has volts" in robot.hear(4, "t", status("base: drive", volts="24")).causes["x"]
 
 
 def test_the_rms_of_an_imu_leaves_gravity_out():

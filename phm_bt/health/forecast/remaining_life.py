@@ -102,7 +102,7 @@ def health_report(state: HealthSnapshot, query: HealthQuery) -> HealthReport:
         unknown=unknown,
         maintenance_count=state.maintenance_count,
         wear_acceleration=state.wear_acceleration,
-        warnings=_warnings(state, values),
+        warnings=state.present.warnings + _warnings(state, values),
         rul_p05_h=lives_h[1],
         rul_p95_h=lives_h[3],
         signals=state.signals,

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import re
 import shutil
+import sqlite3
 import struct
 import sys
 import tempfile
@@ -50,7 +51,10 @@ def opened(bag: Path, notes: list[str]) -> Iterator[list[Any]]:
 
 def unpacked(raw: bytes) -> bytes:
     """A bag may compress each message, and only its metadata.yaml would say so."""
-    return bytes(_zstd().decompress(raw)) if raw[:4] == _ZSTD_MAGIC else raw
+    if raw[:4] == _ZSTD_MAGIC:
+        with contextlib.suppress(Exception):  # a damaged one fails again when it is decoded
+            return bytes(_zstd().decompress(raw))
+    return raw
 
 
 def _zstd() -> Any:
@@ -88,7 +92,14 @@ def _files(bag: Path, notes: list[str]) -> list[Path]:
 
 def _whole(file: Path, scratch: Path, notes: list[str]) -> Path:
     """The file itself, or a copy of it that is unpacked or closed off."""
-    source = file
+    source, log = file, Path(f"{file}-wal")
+    if log.exists() and log.stat().st_size:  # rosbags would pass over the messages in it
+        shutil.copyfile(file, scratch)
+        shutil.copyfile(log, f"{scratch}-wal")
+        with contextlib.closing(sqlite3.connect(scratch)) as db:
+            db.execute("PRAGMA journal_mode = DELETE")
+        notes.append(f"{file.name} was never closed, and is read with its write-ahead log")
+        return scratch
     if file.suffix.lower() not in _STORAGE:
         source = scratch.with_name(f"unpacked-{scratch.name}")
         with _zstd().open(file) as packed, source.open("wb") as copy:

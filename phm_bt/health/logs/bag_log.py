@@ -14,10 +14,13 @@ import numpy as np
 
 from phm_bt.errors import InputError, PhmError
 from phm_bt.health.logs.bag_files import opened, unpacked
+from phm_bt.health.logs.clock_steps import LONGEST_PAUSE_S, redated
 from phm_bt.health.logs.log import MAX_GAP_S, LogOptions, Step
+from phm_bt.health.logs.thinning import thinned
 from phm_bt.health.model.inputs import SPEED
 from phm_bt.health.model.robot_model import RobotModel
-from phm_bt.health.sensing.feed import COMMANDS, Feed, Tap
+from phm_bt.health.record.spans import EARLIEST_DATE_S
+from phm_bt.health.sensing.feed import COMMANDS, TRANSFORMS, Feed, Tap
 from phm_bt.health.wear.monitor import HealthMonitor
 
 _CLOCK = "rosgraph_msgs/msg/Clock"
@@ -51,6 +54,7 @@ class BagLog:
         self.path, self.model, self.notes = path, model, notes
         self.max_gap_s = options.max_gap_s or MAX_GAP_S
         self._options, self._readers = options, readers
+        self._steps: list[tuple[float, float]] = []
         connections = [c for reader in readers for c in reader.connections if c.msgcount]
         self._recorded = {"/" + c.topic.lstrip("/"): c.msgtype for c in connections}
         self._types = _typestore(connections)
@@ -62,18 +66,29 @@ class BagLog:
         self.tells_motion = any(t.name == SPEED or t.message_type in COMMANDS for t, _ in found)
         self.is_simulated = self._recorded.get("/clock") == _CLOCK
         self.end_s = max(reader.end_time for reader in readers) / 1e9
+        self._steps = self._clock_steps({topic for _, topic in found})
         self._robot_time_s = self._clock(next((t for tap, t in found if tap.name == SPEED), ""))
 
     def steps(self, feed: Feed) -> Iterator[Step]:
+        end = f"/{self.model.odometry.topic.lstrip('~/')}"
+        robots = [topic.removesuffix(end) for topic in self._recorded if topic.endswith(end)]
+        # A bag does not name the nodes that sent a status, so any robot in it may have.
+        feed.ownership.see_senders([("", space) for space in robots] * (len(robots) > 1), robots)
         taps: dict[str, list[Tap]] = {}
         for tap in feed.taps():
             topic = self._topic_of(tap)
             if topic and all(tap.hear != other.hear for other in taps.get(topic, ())):
                 taps.setdefault(topic, []).append(tap)
         unreadable = 0
-        for topic, logged_s, raw in self._messages(taps):
+        messages, frame = self._messages(taps), feed.frame.name.encode()
+        # Undated logs are told apart by their very readings, and a simulation's time may race.
+        if self._robot_time_s is float and self.end_s >= EARLIEST_DATE_S:
+            messages = thinned(messages, taps, self.model)
+        for topic, logged_s, raw in messages:
+            if self._recorded[topic] == TRANSFORMS and frame not in raw:
+                continue
             try:
-                message = self._decode(unpacked(raw), self._recorded[topic])
+                message = self._decode(raw, self._recorded[topic])
             except Exception:  # the decoder raises whatever the bytes lead it into
                 unreadable += 1
                 continue
@@ -86,8 +101,10 @@ class BagLog:
     def _decode(self, raw: bytes, kind: str) -> Any:
         """Fast DDS may leave spare bytes after a message. ROS accepts them; rosbags does not."""
         for spare in range(0, _MOST_SPARE_BYTES, 4):
-            with contextlib.suppress(Exception):
+            try:
                 return self._types.deserialize_cdr(raw[: len(raw) - spare], kind)
+            except Exception:  # the decoder raises whatever the bytes lead it into
+                continue
         return self._types.deserialize_cdr(raw, kind)
 
     def _note(self, note: str) -> None:
@@ -97,13 +114,29 @@ class BagLog:
     def _messages(self, topics: Iterable[str]) -> Iterator[tuple[str, float, bytes]]:
         def of(reader: Any) -> Iterator[tuple[str, float, bytes]]:
             wanted = [c for c in reader.connections if "/" + c.topic.lstrip("/") in topics]
+            names = {connection.id: "/" + connection.topic.lstrip("/") for connection in wanted}
             try:
                 for connection, time_ns, raw in reader.messages(wanted) if wanted else ():
-                    yield "/" + connection.topic.lstrip("/"), time_ns / 1e9, raw
+                    yield names[connection.id], time_ns / 1e9, unpacked(raw)
             except Exception as error:  # the storage readers each raise their own kinds
                 self._note(f"a file is damaged, and is read only up to the damage: {error}")
 
-        return heapq.merge(*map(of, self._readers), key=lambda message: message[1])
+        messages = heapq.merge(*map(of, self._readers), key=lambda message: message[1])
+        if not self._steps:
+            return messages
+        return (
+            (topic, at_s + next((by_s for to_s, by_s in self._steps if at_s <= to_s), 0.0), raw)
+            for topic, at_s, raw in messages
+        )
+
+    def _clock_steps(self, topics: set[str]) -> list[tuple[float, float]]:
+        """The last time before each step of the recorder's clock, and how far it must move."""
+        start_s = self._readers[0].start_time / 1e9
+        if self.end_s - start_s < LONGEST_PAUSE_S and not start_s < EARLIEST_DATE_S < self.end_s:
+            return []
+        times_s = np.array([at_s for _, at_s, _ in self._messages(topics)])
+        shifts_s = redated(times_s, self.notes) - times_s
+        return [(times_s[i], shifts_s[i]) for i in np.flatnonzero(np.diff(shifts_s) < -1.0)]
 
     def _check_names(self, taps: list[Tap]) -> None:
         known = {name.lstrip("/") for tap in taps for name in (tap.topic, tap.name)}
@@ -172,7 +205,7 @@ class BagLog:
         for _, at_s, raw in self._messages({topic}):
             if not logged_s or at_s - logged_s[-1] >= _CLOCK_STEP_S:
                 with contextlib.suppress(Exception):  # `steps` counts the damaged messages
-                    raw = unpacked(raw)  # both types begin with their stamp
+                    # Both types begin with their stamp.
                     sec, nanosec = struct.unpack_from("<iI" if raw[1] & 1 else ">iI", raw, 4)
                     stamps_s.append(sec + nanosec / 1e9)
                     logged_s.append(at_s)

@@ -2,26 +2,37 @@
 
 from __future__ import annotations
 
+import cmath
+import contextlib
 import dataclasses
 import functools
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from phm_bt.errors import InputError
-from phm_bt.files.table import read_table
+from phm_bt.files import dates
+from phm_bt.files.headings import is_named
+from phm_bt.files.table import Table, read_table
+from phm_bt.health.logs.clock_steps import redated
 from phm_bt.health.logs.log import MAX_GAP_S, LogOptions, Step
 from phm_bt.health.model.inputs import PAYLOAD, SPEED, Sensor
 from phm_bt.health.model.robot_model import RobotModel
+from phm_bt.health.record.dates import unix_time_of
+from phm_bt.health.record.spans import EARLIEST_DATE_S
 from phm_bt.health.reports import CHARGE
 from phm_bt.health.sensing.feed import Feed
+from phm_bt.reliability.numerics import Floats
 
 # A gap is unusual when it is this many times the table's usual step.
 _GAP_STEPS = 3.0
 # In the year 5138. Dates in milliseconds pass it.
 _LATEST_S = 1e11
+_TIME = "time_s"
+_TIME_HEADINGS = ("time", "timestamp", "stamp", "datetime", "date")
+_NO_NUMBER = ("nan", "-nan", "inf", "-inf", "n/a", "#n/a", "na", "null", "none")
 
 
 class TableLog:
@@ -34,13 +45,12 @@ class TableLog:
         ]
         headings = {name.lower(): heading for name, heading in options.headings.items()}
         optional = list(dict.fromkeys([*map(str.lower, names), "x", "y"]))
-        table = read_table(path, ["time_s"], optional, may_be_blank=True, headings=headings)
-        times_s = table.columns["time_s"]
+        table, times_s, invalid = _read(path, optional, headings)
+        self.path, self.notes = path, list(table.notes)
         for row in np.flatnonzero(~(np.diff(times_s, prepend=times_s[:1]) >= 0.0))[:1]:
             raise table.error(int(row), "time_s is missing, or earlier than in the row before")
-        if len(times_s) and times_s[-1] > _LATEST_S:
-            raise table.error(len(times_s) - 1, "time_s looks like milliseconds or nanoseconds")
-        self.path, self.notes = path, list(table.notes)
+        times_s = redated(times_s, self.notes)
+        self._invalid = {name: invalid.get(name.lower(), set()) for name in names}
         self._times_s: list[float] = times_s.tolist()
         self.end_s = max(self._times_s, default=0.0)
         self._columns = {
@@ -76,11 +86,11 @@ class TableLog:
 
     def _play(self, feed: Feed, row: int, time_s: float) -> None:
         place = self._places[row] if self._places else complex(math.nan)
-        position = (place.real, place.imag) if math.isfinite(abs(place)) else None
+        position = (place.real, place.imag) if cmath.isfinite(place) else None
         if position is not None:
             feed.monitor.observe_position(position, time_s)
         for name, column in self._columns.items():
-            if math.isnan(column[row]):
+            if math.isnan(column[row]) and row not in self._invalid[name]:
                 continue
             if name == SPEED:
                 feed.move(time_s, column[row], position)
@@ -92,6 +102,48 @@ class TableLog:
         with np.errstate(all="ignore"):
             speeds_mps = np.abs(np.diff(self._places)) / np.diff(self._times_s)
         return [*np.where(speeds_mps > fastest_mps, 0.0, speeds_mps).tolist(), 0.0]
+
+
+def _read(
+    path: Path, names: Sequence[str], headings: Mapping[str, str]
+) -> tuple[Table, Floats, dict[str, set[int]]]:
+    """The table, its times, and the rows in which each column says that it has no number."""
+    read = functools.partial(read_table, path, [_TIME], names, may_be_blank=True, headings=headings)
+    with contextlib.suppress(InputError):  # most tables are plain numbers, and are read once
+        table = read()
+        return table, _in_seconds(table.columns[_TIME]), {}
+    read = functools.partial(read, aliases={_TIME: _TIME_HEADINGS}, blank_words=_NO_NUMBER)
+    texts = read(text=[_TIME, *names]).texts
+    invalid = {
+        name: {row for row, cell in enumerate(cells) if cell.lower() in _NO_NUMBER}
+        for name, cells in texts.items()
+    }
+    # Some programs write it in every empty cell of a column that is logged less often.
+    invalid = {name: rows for name, rows in invalid.items() if 2 * len(rows) < len(texts[name])}
+    if any(map(dates.is_date, texts[_TIME][:1])):
+        table = read(text=[_TIME])
+        order, times_s = dates.order_of(table.texts[_TIME]), []
+        for row, text in enumerate(table.texts[_TIME]):
+            try:
+                times_s.append(unix_time_of(text, order))
+            except InputError as error:
+                cause = error.cause.replace("give --date-order dmy or mdy", "put the year first")
+                raise table.error(row, cause) from None
+        return table, np.array(times_s), invalid
+    table = read()
+    times_s, heading = table.columns[_TIME].tolist(), table.headings[_TIME]
+    has_unit = _TIME in headings or is_named(heading, _TIME)
+    if not has_unit and max(times_s, default=0.0) < EARLIEST_DATE_S:
+        cause = f"'{heading}' has no unit; if it is in seconds, give --column {_TIME}={heading}"
+        raise InputError(cause, path)
+    return table, _in_seconds(table.columns[_TIME]), invalid
+
+
+def _in_seconds(times: Floats) -> Floats:
+    """Dates may be counted in milliseconds, microseconds or nanoseconds."""
+    while np.nanmax(times, initial=0.0) > _LATEST_S:
+        times = times / 1000.0
+    return times
 
 
 def _holding(model: RobotModel, logged: Collection[str]) -> RobotModel:

@@ -10,10 +10,10 @@ from pathlib import Path
 from phm_bt.errors import InputError
 from phm_bt.health.logs.account import Account
 from phm_bt.health.logs.bag_files import is_bag
-from phm_bt.health.logs.bag_log import open_bag
+from phm_bt.health.logs.bag_log import BagLog, open_bag
 from phm_bt.health.logs.log import Log, LogOptions, Step
 from phm_bt.health.logs.table_log import TableLog
-from phm_bt.health.model.inputs import SPEED
+from phm_bt.health.model.inputs import PAYLOAD, SPEED
 from phm_bt.health.model.robot_model import RobotModel
 from phm_bt.health.record.events import Entry
 from phm_bt.health.record.spans import Mark
@@ -26,6 +26,7 @@ from phm_bt.health.wear.monitor import HealthMonitor
 Cue = tuple[float, Callable[[], None]]
 
 _WATCH_EVERY_S = 0.2
+_TICK_S = 1.0
 _PROGRESS_STEPS = 1000
 
 
@@ -56,7 +57,7 @@ class Walk:
         self, cues: Iterable[Cue] = (), on_progress: Callable[[float], None] = lambda _: None
     ) -> Account:
         account, waiting = self.account, sorted(cues, key=lambda cue: -cue[0])
-        watched_s = -math.inf
+        watched_s = ticked_s = -math.inf
         for count, step in enumerate(self._log.steps(self.feed)):
             if not count:
                 self._begin(step)
@@ -73,13 +74,15 @@ class Walk:
                 act()
             self._pass_to(step.logged_s, step.time_s)
             step.play()
-            self.feed.tick(step.time_s)
+            if step.time_s - ticked_s >= _TICK_S:
+                self.feed.tick(ticked_s := step.time_s)
             if self.on_step and not 0.0 <= step.time_s - watched_s < _WATCH_EVERY_S:
                 self.on_step(watched_s := step.time_s, self.monitor.conditions())
         if not account.readings:
             cause = "; ".join(["holds no reading of any sensor in the model", *self._log.notes])
             raise InputError(cause, self._log.path)
         self.monitor.advance(self._time_s)
+        self.feed.tick(self._time_s)
         self._close()
         on_progress(1.0)
         return account
@@ -128,6 +131,13 @@ class Walk:
         account.notes += self._log.notes
         if silent := [name for name in model.signals if name not in heard]:
             account.notes.append(f"it has no condition signal {', '.join(silent)}")
+        account.notes += self.monitor.readings.warned.values()
+        if PAYLOAD not in (*model.sensors, *heard) and any(
+            PAYLOAD in {name, *model.sources_of(name)}
+            for part in model.parts.values()
+            for name in part.ageing.names
+        ):
+            account.notes.append("it has no payload, so wear that rests on that is assumed")
         if self.feed.by_pose_s:
             account.notes.append(
                 f"for {self.feed.by_pose_s:,.0f} s the pose moved faster than the speed says, "
@@ -138,6 +148,8 @@ class Walk:
                 f"nothing places the robot in the frame '{self.feed.frame.name}', so no zone "
                 "applies. That takes amcl_pose, tf or robot_pose in a bag, or x and y in a table"
             )
+        if isinstance(self._log, BagLog):  # a table holds no statuses
+            account.notes += self.feed.faults.never_heard()
 
 
 def walk_log(

@@ -21,7 +21,7 @@ _BELIEVABLE_SPEED_RATIO = 3.0
 # Gauges pass the ends of their scale. A full TurtleBot3 reads 117%.
 _CHARGE_SLACK = (0.05, 0.25)
 _MESSAGE_TYPE = re.compile(r"[a-z]\w*/(msg/)?[A-Z]\w*")
-_PATH = re.compile(r"[A-Za-z]\w*(\.[A-Za-z]\w*|\[\d{1,9}\])*")
+_PATH = re.compile(r"[A-Za-z]\w*(\.[A-Za-z]\w*|\[[^\[\]]{1,200}\])*")
 # By quantity: the input's unit, the scale from the message's, the believable range and its slack.
 _QUANTITIES = {
     "temperature": ("°C", 1.0, (-80.0, 300.0), (0.0, 0.0)),

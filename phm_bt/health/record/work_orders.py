@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import datetime
 import re
-import time
 from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
@@ -15,6 +14,7 @@ from phm_bt.errors import InputError, suggestion
 from phm_bt.files import dates
 from phm_bt.files.table import Table, read_table
 from phm_bt.health.record import events as kinds
+from phm_bt.health.record.dates import time_of_work
 from phm_bt.health.record.events import Entry, Event
 from phm_bt.health.record.store import Store
 from phm_bt.health.record.store_file import StoreError
@@ -51,8 +51,6 @@ _FOUND: dict[str, bool | None] = {
     "": None,
 }
 _NONE = "none"
-_ZONE = re.compile(r":\d\d(\.\d+)?\s*(Z|UTC|[+-]\d\d:?\d\d)$")
-_UNIX_EPOCH_DAYS = 25569.0
 
 
 @dataclass(frozen=True)
@@ -64,21 +62,6 @@ class Choices:
     parts: Mapping[str, str] = field(default_factory=dict)
     kinds: Mapping[str, str] = field(default_factory=dict)
     date_order: str | None = None
-
-
-def unix_time_of(text: str, order: str | None = None) -> float:
-    """A time with no zone is local. A day with no time is its end, or now if it is today."""
-    try:
-        days = dates.days_of(text, order or dates.order_of([text]))
-        seconds = round((days - _UNIX_EPOCH_DAYS) * 86400.0)
-        if _ZONE.search(text):
-            return float(seconds)
-        start = datetime.datetime(1970, 1, 1) + datetime.timedelta(seconds=seconds)
-        if days % 1.0 or start.timestamp() > time.time():
-            return start.timestamp()
-        return min((start + datetime.timedelta(days=1)).timestamp() - 1.0, time.time())
-    except (ValueError, OverflowError) as error:
-        raise InputError(str(error)) from None
 
 
 def enter_all(store: Store, path: Path, choices: Choices) -> tuple[list[Event], list[str]]:
@@ -145,7 +128,7 @@ def _entries(
                 left_out["you said"] += 1
                 continue
             failed = _meaning(cell, "found", _FOUND, "give it as failed or working")
-            at_s, note = unix_time_of(cell["date"], order), cell["note"]
+            at_s, note = time_of_work(cell["date"], order), cell["note"]
         except InputError as error:
             raise table.error(row, error.cause) from None
         note = note or (cell["kind"] if kind == kinds.NOTE else "")

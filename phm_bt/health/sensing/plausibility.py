@@ -1,4 +1,4 @@
-"""Finds readings that are too good to be true. One that is too bad is believed."""
+"""Finds readings that are too good to be true, by holding them against the model's formulas."""
 
 from __future__ import annotations
 
@@ -50,9 +50,35 @@ class ModelCheck:
                     f"{at_rest:.3g}"
                 )
                 return
-        is_still = time_s - channel.same_since_s >= self._stuck_s
-        if is_still and channel.repeats >= _STUCK_REPEATS and self._flatters(self._predict(given)):
+        if self._is_still(channel, time_s) and self._flatters(self._predict(given)):
             channel.mark_stuck(f"while the model says {channel.predicted:.3g}")
+
+    def belied(
+        self, time_s: float, values: Mapping[str, float], channels: Mapping[str, Channel]
+    ) -> dict[str, str]:
+        """The sensors that may be stuck, since this one reads far worse than they account for.
+
+        Each comes with a sentence. Call it as `judge`.
+        """
+        channel, found = self._channel, {}
+        if self._sign * (channel.reading - channel.predicted) <= self._margin:
+            return {}
+        given = {name: values[name] for name in (*self._sensed, PAYLOAD) if name in values}
+        for name in set(self._sensed) - {SPEED, CHARGE}:
+            source = channels[name]
+            if source.sensor.trusted or not self._is_still(source, time_s):
+                continue
+            at_worst = self._predict({**given, name: source.sensor.unknown})
+            if self._sign * (at_worst - self._predict(given)) > self._margin:
+                found[name] = (
+                    f"{name} and {self._name} disagree: {name} stays at {source.reading:g}, where "
+                    f"{self._name} would be {channel.predicted:.3g}, but that reads "
+                    f"{channel.reading:.3g}. Wear that rests on {name} is assumed"
+                )
+        return found
+
+    def _is_still(self, channel: Channel, time_s: float) -> bool:
+        return channel.repeats >= _STUCK_REPEATS and time_s - channel.same_since_s >= self._stuck_s
 
     def _flatters(self, predicted: float) -> bool:
         return self._sign * (predicted - self._channel.reading) > self._margin

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from phm_bt.errors import InputError, suggestion
 from phm_bt.health.model.inputs import PAYLOAD, SPEED, Correction
 from phm_bt.health.model.robot_model import RobotModel
 from phm_bt.health.reports import CHARGE, ODOMETRY, InputValue
+from phm_bt.health.sensing.belief import Belief
 from phm_bt.health.sensing.channel import Channel
 from phm_bt.health.sensing.motion import MotionSigns
 from phm_bt.health.sensing.plausibility import ChargeCheck, ModelCheck
@@ -35,6 +38,10 @@ class Present:
     read_s: Mapping[str, float] = field(default_factory=dict)  # each sensor's last valid reading
     causes: Mapping[str, str] = field(default_factory=dict)  # of each of `unknown`
     guessed: frozenset[str] = frozenset()  # inputs whose value rests on a pessimistic one
+    #: Those, and every other input in doubt. Wear that rests on one of them is assumed.
+    doubted: frozenset[str] = frozenset()
+    warnings: tuple[str, ...] = ()
+    unheard: frozenset[str] = frozenset()  # parts whose diagnostic status does not come
 
     @classmethod
     def at_defaults(cls, model: RobotModel) -> Present:
@@ -42,9 +49,22 @@ class Present:
         return cls(values, {}, {}, _shown(model, values, {}, {}), ())
 
 
+class Unheard(NamedTuple):
+    """The parts whose diagnostic status does not come."""
+
+    parts: frozenset[str] = frozenset()
+    lost: Mapping[str, str] = {}  # those whose health is unknown for it, each with the cause
+    warnings: tuple[str, ...] = ()
+
+
 class Readings:
     def __init__(self, model: RobotModel, zone_at: ZoneLookup | None) -> None:
-        self._model = model
+        self._model, self._belief = model, Belief(model)
+        self._with_derived = functools.lru_cache(64)(self._derived)
+        self.unheard = Unheard()
+        #: The first warning that there has been of each input.
+        self.warned: dict[str, str] = {}
+        self._belied: dict[str, dict[str, str]] = {}  # by the input that speaks against them
         self._zone_at = zone_at
         self._told: dict[str, float] = {}
         self.position: Position | None = None
@@ -131,63 +151,83 @@ class Readings:
         corrections: dict[str, Correction] = {}
         causes: dict[str, str] = {}
         guessed: set[str] = set()
+        absurd: set[str] = set()  # past belief, or derived from such a reading
+        warnings: dict[str, str] = {}
+        shown: dict[str, float] = {}
         for name, source in self._model.inputs.items():
-            is_sound = source.formula is None or guessed.isdisjoint(source.formula.names)
+            uses = source.formula.names if source.formula else ()
+            is_sound = guessed.isdisjoint(uses)
             channel = self.channels.get(name)
             if channel is None:
                 value = float(source.predict(self._told.get(name, zone.get(name)), values))
+                if not absurd.isdisjoint(uses):
+                    absurd.add(name)  # its lag would carry the doubt into measured wear
                 if not math.isfinite(value):
                     causes[name] = "its formula has no value here"
-                elif source.time_constant_s > 0.0 and name != PAYLOAD:
+                elif source.time_constant_s > 0.0 and name != PAYLOAD and name not in absurd:
                     self._lagged[name] = self._lagged.get(name, (value,))[0], value
                     value = self._lagged[name][0]
-                values[name] = value
                 if not is_sound:
                     guessed.add(name)
-                continue
-            if name not in _MEASURED:
-                target = float(source.predict(zone.get(name), values))
-                if channel.is_new and is_sound and name in self._checks:
-                    channel.aim(target)
-                    self._checks[name].judge(time_s, values)
-                channel.expect(target, is_sound)
-            known = channel.known(time_s)
-            if name not in _MEASURED or (name == PAYLOAD and not known):
-                corrections[name] = channel.correction(time_s)
-            value = channel.value(time_s)
-            values[name] = max(value, 0.0) if name == PAYLOAD else value
-            if known:
-                continue
-            if name == SPEED and not self.motion.may_be_moving(time_s):
-                values[name] = 0.0
-                if self._missed_a_drive:
-                    causes[name] = f"{channel.cause()}, also while the robot moved"
-                continue
-            self._missed_a_drive |= name == SPEED
-            causes[name] = channel.cause()
-            guessed.add(name)
-        shown = _shown(self._model, values, self.channels, causes)
+            else:
+                if name not in _MEASURED:
+                    target = float(source.predict(zone.get(name), values))
+                    self._compare(time_s, name, target, is_sound, values)
+                known = channel.known(time_s)
+                if name not in _MEASURED or (name == PAYLOAD and not known):
+                    corrections[name] = channel.correction(time_s)
+                value = max(channel.value(time_s), 0.0 if name == PAYLOAD else -math.inf)
+                if not known and name == SPEED and not self.motion.may_be_moving(time_s):
+                    value = 0.0
+                    if self._missed_a_drive:
+                        causes[name] = f"{channel.cause()}, also while the robot moved"
+                elif not known:
+                    self._missed_a_drive |= name == SPEED
+                    causes[name] = channel.cause()
+                    guessed.add(name)
+            values[name] = shown[name] = value
+            predicted = channel.predicted if channel and is_sound else math.nan
+            is_read = channel is not None or name in self._told
+            if is_read and (edge := self._belief.edge_passed(name, value, predicted)):
+                values[name] = edge.value
+                guessed.add(name)
+                absurd.add(name)
+                warnings[name] = (
+                    f"{name} reads {value:g}, and is taken as {edge.value:.3g}, with its wear "
+                    f"assumed. Past that, {edge.beyond}"
+                )
+        for belied in self._belied.values():
+            warnings = belied | warnings
+        self.warned = warnings | self.warned
+        doubted = guessed.union(warnings)
+        if PAYLOAD not in self.channels and PAYLOAD not in self._told:
+            doubted.add(PAYLOAD)  # none heard is not 0 kg measured
+        inputs = _shown(self._model, shown, self.channels, causes)
         causes = {ODOMETRY if name == SPEED else name: why for name, why in causes.items()}
-        read_s = {name: channel.read_s for name, channel in self.channels.items()}
+        causes |= self.unheard.lost
         return Present(
             values,
             zone,
             corrections,
-            shown,
+            inputs,
             tuple(causes),
             self.position,
-            read_s,
+            {name: channel.read_s for name, channel in self.channels.items()},
             causes,
             frozenset(guessed),
+            self._with_derived(frozenset(doubted)),
+            (*warnings.values(), *self.unheard.warnings),
+            self.unheard.parts,
         )
 
     def instead_of_guesses(self, present: Present, *, parked: bool) -> dict[str, float]:
         """The inputs if the unknown ones were as the model predicts, or as on a parked robot."""
         given = {name: v for name, v in present.values.items() if name not in present.guessed}
         for name in present.guessed:
-            channel = self.channels.get(name)
-            if name in (PAYLOAD, CHARGE) and channel and math.isfinite(channel.reading):
-                given[name] = max(channel.reading, 0.0)
+            last = self.channels[name].reading if name in self.channels else math.nan
+            if name in (PAYLOAD, CHARGE) and math.isfinite(last):
+                if not self._belief.edge_passed(name, last):
+                    given[name] = max(last, 0.0)
             elif name in present.zone:
                 given[name] = present.zone[name]
         if parked and SPEED in present.guessed:
@@ -199,6 +239,28 @@ class Readings:
         measured = {name: present.values[name] for name in (*self.channels, *self._told)}
         values = self._model.resolve({**present.zone, **measured, SPEED: speed_mps})
         return dataclasses.replace(present, values=values)
+
+    def _compare(
+        self, time_s: float, name: str, target: float, is_sound: bool, values: Mapping[str, float]
+    ) -> None:
+        """Holds a sensor against the value that the model predicts for it."""
+        channel, check = self.channels[name], self._checks.get(name)
+        if check and channel.is_new and is_sound:
+            channel.aim(target)
+            check.judge(time_s, values)
+            self._belied[name] = check.belied(time_s, values, self.channels)
+        elif not (is_sound and channel.known(time_s)):
+            self._belied.pop(name, None)
+        channel.expect(target, is_sound)
+
+    def _derived(self, names: frozenset[str]) -> frozenset[str]:
+        """These inputs, and those with no sensor that are worked out from them."""
+        found = set(names)
+        for name, source in self._model.inputs.items():
+            uses = source.formula.names if source.formula else ()
+            if name not in self.channels and not found.isdisjoint(uses):
+                found.add(name)
+        return frozenset(found)
 
     def _on_speed(self, time_s: float) -> None:
         channel = self.channels[SPEED]

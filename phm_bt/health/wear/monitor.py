@@ -16,7 +16,7 @@ from phm_bt.health.record import ledger
 from phm_bt.health.record.events import Event, Wear
 from phm_bt.health.reports import CHARGE
 from phm_bt.health.sensing.pose_speed import Amendment
-from phm_bt.health.sensing.readings import Position, Present, Readings, ZoneLookup
+from phm_bt.health.sensing.readings import Position, Present, Readings, Unheard, ZoneLookup
 from phm_bt.health.state import HealthState
 from phm_bt.health.wear.duty import Duty
 from phm_bt.health.wear.wear_table import WearTable
@@ -129,6 +129,12 @@ class HealthMonitor:
     def observe_charge(self, time_s: float, raw_value: float) -> None:
         if self._model.battery is not None:
             self.observe(time_s, CHARGE, raw_value)
+
+    def observe_unheard(self, unheard: Unheard) -> None:
+        with self.lock:
+            if unheard != self.readings.unheard:
+                self.readings.unheard = unheard
+                self._present = self._state = None
 
     def amend(self, amendments: Iterable[Amendment]) -> None:
         """Counts recent time again, at the speed that has since turned out to be true."""

@@ -90,8 +90,8 @@ class HealthSnapshot:
         redundant = self.model.system.redundant
         if not redundant.any():
             return redundant
-        parts = self.model.parts.items()
-        watched = [bool(part.diagnostic) or name in self.signals for name, part in parts]
+        parts, unheard = self.model.parts.items(), self.present.unheard
+        watched = [bool(p.diagnostic and n not in unheard) or n in self.signals for n, p in parts]
         return redundant & ~np.array(watched, np.bool_)
 
     @cached_property

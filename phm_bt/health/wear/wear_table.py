@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Mapping
 from typing import Any
 
@@ -29,7 +30,7 @@ class WearTable:
         self._default_rates = model.ageing_rates(model.resolve({}))
         self._factors = model.system.wear_factors(self.failed)
         self._inputs = [part.ageing.names for part in parts]
-        self._resting_on: dict[frozenset[str], Floats] = {}
+        self._rest_on = functools.lru_cache(256)(self._resting_on)
         self._on_calendar = np.array([part.on_calendar for part in parts])
 
     @property
@@ -58,9 +59,11 @@ class WearTable:
         """
         rates = self.rates(present.values) if rates is None else rates
         self.age_h += rates * duration_h
-        assumed = self._rest_on(present.guessed) if present.guessed else None
+        assumed = self._rest_on(present.doubted)
         if assumed is not None:
-            typical = parked = self.rates(readings.instead_of_guesses(present, parked=False))
+            typical = parked = rates
+            if present.guessed:
+                typical = parked = self.rates(readings.instead_of_guesses(present, parked=False))
             if SPEED in present.guessed:
                 parked = self.rates(readings.instead_of_guesses(present, parked=True))
             self._guesses_h += np.array([rates, parked, typical]) * (assumed * duration_h)
@@ -88,11 +91,7 @@ class WearTable:
             rates = np.where((rates >= 0.0) & (rates < np.inf), rates, self._default_rates)
         return np.asarray(rates * self._factors)
 
-    def _rest_on(self, guessed: frozenset[str]) -> Floats:
-        """1 for each part whose ageing depends on one of these inputs."""
-        if guessed not in self._resting_on:
-            if len(self._resting_on) > 256:
-                self._resting_on.clear()
-            flags = [not guessed.isdisjoint(names) for names in self._inputs]
-            self._resting_on[guessed] = np.array(flags, dtype=float)
-        return self._resting_on[guessed]
+    def _resting_on(self, doubted: frozenset[str]) -> Floats | None:
+        """1 for each part whose ageing depends on one of these inputs, or None if none does."""
+        flags = [not doubted.isdisjoint(names) for names in self._inputs]
+        return np.array(flags, dtype=float) if any(flags) else None

@@ -12,13 +12,21 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from phm_bt.health.model.inputs import PAYLOAD, Sensor
 from phm_bt.health.model.robot_model import RobotModel
-from phm_bt.health.sensing.feed import COMMANDS, OPTIONAL_PAYLOAD, TRANSFORMS, Feed, Tap
+from phm_bt.health.sensing.feed import (
+    COMMANDS,
+    OPTIONAL_PAYLOAD,
+    SHARED_DIAGNOSTICS,
+    TRANSFORMS,
+    Feed,
+    Tap,
+)
 from phm_bt.health.sensing.frames import MapFrame
 from phm_bt.ros.nodes import LATCHED, READINGS, now_s
 from phm_bt.service.robot_service import RobotService
 
 _EVERY_MESSAGE = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
 _FLOOR_PERIOD_S = 0.2
+_TREE = "health_tree"  # it speaks of no part
 _FIX = "geometry_msgs/msg/PoseWithCovarianceStamped"
 
 
@@ -51,6 +59,8 @@ class SensorFeed:
         self._subscriptions: dict[_Line, Any] = {}
         self._failures: dict[_Line, str] = {}
         self._watched_s = -math.inf
+        self._latched: dict[_Line, Any] = {}  # the subscription to a payload that is sent once
+        self._payloads: dict[_Line, Any] = {}  # the last message on each
         self.follow_model()
 
     @property
@@ -63,6 +73,8 @@ class SensorFeed:
         with self._service.monitor.lock:
             self._refresh()
             self._feed.tick(now_s(self._node))
+        self._follow_senders()
+        self._follow_payload()
         wanted = {line: qos for line in self._taps if (qos := self._qos(line))}
         for line in [line for line in self._subscriptions if line not in wanted]:
             self._node.destroy_subscription(self._subscriptions.pop(line))
@@ -75,6 +87,35 @@ class SensorFeed:
             except Exception as error:  # rclpy has several, for a bad name and a clash of types
                 file = self._feed.model.file
                 self._failures[line] = f"{file}: {tap.name} cannot read {tap.topic}: {error}"
+
+    def _follow_senders(self) -> None:
+        if any(line.topic == SHARED_DIAGNOSTICS for line in self._taps):
+            node, name = self._node, self._node.get_name()
+            robots = [space for each, space in node.get_node_names_and_namespaces() if each == name]
+            senders = [
+                (each.node_name, each.node_namespace)
+                for each in node.get_publishers_info_by_topic(SHARED_DIAGNOSTICS)
+                if each.node_name not in (name, _TREE)
+            ]
+            self._feed.ownership.see_senders(senders, robots)
+
+    def _follow_payload(self) -> None:
+        """A latched payload is heard however early it came, and holds while its sender lives."""
+        sensor = sensors_of(self._feed.model)[PAYLOAD]
+        line = _Line(self._node.resolve_topic_name(sensor.topic), sensor.message_type)
+        is_latched = line in self._subscriptions and any(
+            each.qos_profile.durability == DurabilityPolicy.TRANSIENT_LOCAL
+            for each in self._node.get_publishers_info_by_topic(line.topic)
+        )
+        for old in [each for each in self._latched if each != line or not is_latched]:
+            self._node.destroy_subscription(self._latched.pop(old))
+            self._payloads.pop(old, None)
+        if is_latched and line not in self._latched:
+            self._latched[line] = self._node.create_subscription(
+                message_class(sensor), line.topic, functools.partial(self._hear, line), LATCHED
+            )
+        elif line in self._payloads:
+            self._hear(line, self._payloads[line])
 
     def _refresh(self) -> None:
         monitor = self._service.monitor
@@ -119,6 +160,8 @@ class SensorFeed:
 
     def _hear(self, line: _Line, message: Any) -> None:
         time_s = now_s(self._node)
+        if line in self._latched:
+            self._payloads[line] = message
         with self._service.monitor.lock:
             self._refresh()
             for tap in self._taps.get(line, ()):
