@@ -18,6 +18,7 @@ from phm_bt_interfaces import msg, srv
 from rclpy.serialization import serialize_message
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
+from std_msgs.msg import Float64
 from support import bags, patrol
 from support.station import Station
 
@@ -143,6 +144,33 @@ def test_a_lasting_error_is_a_fault_that_can_be_cleared_and_the_history_keeps_bo
         station.until(client.service_is_ready)
         reply = station.wait(client.call_async(srv.GetRecord.Request(kind="samples")))
         assert json.loads(reply.json)[0]["typical_rul_hours"] > 0
+
+
+def test_a_payload_that_was_latched_before_the_start_is_heard_and_holds(tmp_path):
+    sensor = "{topic: payload, type: float64, unknown: 90, timeout_s: 1.5}"
+    model = MODEL.replace("inputs:", f"inputs:\n  payload: {{default: 0, sensor: {sensor}}}")
+    (tmp_path / "m.yaml").write_text(model)
+    with Station("latched", tmp_path / "m.yaml", sensors=False) as station:
+        payloads = station.node.create_publisher(Float64, "payload", LATCHED)
+        payloads.publish(Float64(data=42.0))
+        station.serve()
+
+        def payload():
+            return next(each for each in station.report().inputs if each.name == "payload")
+
+        station.until(lambda: payload().known)
+        end_s = time.monotonic() + 2.0
+        station.until(lambda: time.monotonic() > end_s and payload().value == 42.0, 30)
+        station.node.destroy_publisher(payloads)
+        station.until(lambda: not payload().known)
+        client = station.node.create_client(srv.ReportFailure, "reliability_server/report_failure")
+        station.until(client.service_is_ready)
+        assert not station.wait(
+            client.call_async(srv.ReportFailure.Request(part="coil"))
+        ).error_code
+        dated = Entry("note", ("coil",), note="seen before", unix_time_s=1.7e9)
+        assert station.wait(station.health.record(dated))[0].unix_time_s == 1.7e9
+        assert station.report().parts[0].failed
 
 
 def test_the_server_learns_a_hot_spot_and_keeps_it_across_a_restart(tmp_path):

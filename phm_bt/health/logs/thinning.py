@@ -15,6 +15,7 @@ WINDOW_S = 0.5
 _PLAIN = {"Odometry", "Temperature", "RelativeHumidity", "BatteryState", "JointState"}
 _PLAIN |= {"Float64", "Twist", "TwistStamped", "PoseStamped"}
 _HEADLESS = {"Float64", "Twist"}
+_LITTLE_ENDIAN, _FRAME_AT = b"\x01", 12
 
 
 def thinned(
@@ -26,25 +27,39 @@ def thinned(
     """
     whole = {*model.signals, *(part.signal for part in model.parts.values() if part.signal)}
     whole |= {name for name, each in model.sensors.items() if each.timeout_s < 4.0 * WINDOW_S}
-    kinds = {topic: own[0].message_type.rpartition("/")[2] for topic, own in taps.items()}
-    joints = {
-        topic: [s.source.encode() for t in own if (s := model.sensors.get(t.name)) and s.source]
+    kinds = {
+        topic: kind
         for topic, own in taps.items()
-        if kinds[topic] in _PLAIN and whole.isdisjoint(tap.name for tap in own)
+        if (kind := own[0].message_type.rpartition("/")[2]) in _PLAIN
+        and whole.isdisjoint(tap.name for tap in own)
     }
     begun: set[str] = set()
     for _, window in itertools.groupby(messages, lambda message: message[1] // WINDOW_S):
         kept: dict[object, Message] = {}
-        for key, message in enumerate(window):
+        for number, message in enumerate(window):
             topic, _, raw = message
-            sender: object = key
-            if topic in begun:
-                # ROS names no sender, so its frame, its joints and its length stand for one.
-                frame = b"" if kinds[topic] in _HEADLESS else raw[16 : 16 + (raw[12:13] or b"0")[0]]
-                names = [name in raw for name in joints[topic]]
-                sender = topic, len(raw), frame, *names
-                kept.pop(sender, None)
-            elif topic in joints:
+            key: object = number
+            if topic in begun and raw[1:2] == _LITTLE_ENDIAN:
+                key = topic, len(raw), _signature(kinds[topic], raw)
+                kept.pop(key, None)
+            elif topic in kinds:
                 begun.add(topic)
-            kept[sender] = message
+            kept[key] = message
         yield from kept.values()
+
+
+def _signature(kind: str, raw: bytes) -> bytes:
+    """The bytes that tell a message's sender: its frame, and its joints or its battery's name."""
+    if kind in _HEADLESS:
+        return b""
+    end = _after_text(raw, _FRAME_AT)
+    if kind == "JointState":
+        count, end = int.from_bytes(raw[end : end + 4], "little"), end + 4
+        for _ in range(min(count, len(raw))):
+            end = _after_text(raw, end)
+    return raw[_FRAME_AT:end] + raw[-16:] * (kind == "BatteryState")
+
+
+def _after_text(raw: bytes, at: int) -> int:
+    """In CDR a text follows its length, and what follows it is aligned to four bytes."""
+    return at + 4 + (int.from_bytes(raw[at : at + 4], "little") + 3) // 4 * 4

@@ -98,9 +98,9 @@ class Event:
     note: str = ""
     failed: bool | None = None  # what was found; None where nobody knows
     detail: Mapping[str, Any] = field(default_factory=dict)
-    unix_time_s: float = field(default_factory=time.time)  # when it happened
+    unix_time_s: float = field(default_factory=lambda: time.time())  # when it happened
     undone_by: int = 0
-    recorded_s: float = field(default_factory=time.time)  # when it was entered
+    recorded_s: float = field(default_factory=lambda: time.time())  # when it was entered
 
     @property
     def is_superseded(self) -> bool:

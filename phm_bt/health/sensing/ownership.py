@@ -47,7 +47,7 @@ class Ownership:
         signature = f"{node} {status.hardware_id}"
         if is_own_topic or self._own.search(signature):
             return True
-        if self._sibling.search(signature):
+        if self._sibling.search(signature) or (self.namespace and "/" in node):
             return False
         if not self._is_shared:
             return True

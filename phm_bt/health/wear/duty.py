@@ -42,8 +42,9 @@ class Duty:
         self._span_h = self._span_h * kept + weight_h
 
     def rest(self, duration_h: float, rates: Floats) -> None:
-        """A pause of any length leaves most of the memory, since work will go on as before it."""
-        self.add(min(duration_h, self.memory_h / 2.0), rates)
+        """Adds a pause. One that outlasts the memory says nothing of the work that follows it."""
+        if duration_h <= self.memory_h:
+            self.add(duration_h, rates)
 
     def wear_per_day(self) -> Floats | None:
         """In effective hours. None until there is an hour to go by."""
