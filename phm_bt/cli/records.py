@@ -16,7 +16,7 @@ from phm_bt.files.export import csv_bytes
 from phm_bt.files.text import write_atomically
 from phm_bt.health.loader import load_model
 from phm_bt.health.model.robot_model import RobotModel
-from phm_bt.health.record.store import Store
+from phm_bt.health.record.store import OWNER_SLOT, Store
 from phm_bt.maintenance.fleet_records import Life, compare, lives
 from phm_bt.wording import hours
 
@@ -94,8 +94,12 @@ def _read(stores: Sequence[Path], model: RobotModel) -> tuple[list[Life], list[s
     found: list[Life] = []
     notes = []
     seen: dict[str, Path] = {}
+    kinds: dict[bool, Path] = {}
     for path in paths:
         with Store(path) as store:
+            kinds[store.slot(OWNER_SLOT).get("is_real", True)] = path
+            if len(kinds) > 1:
+                raise InputError(f"is a simulation's, and {kinds[True]} is real", kinds[False])
             if (first := seen.setdefault(store.slot("id"), path)) is not path or paths.count(
                 path
             ) > 1:

@@ -122,6 +122,7 @@ class Desk:
             failed=None if request.get("failed") is None else _field(request, "failed", bool),
             settle_as=_field(request, "settle_as", str),
             number=int(_number(request, "number", 0, 1e15)),
+            unix_time_s=_number(request, "when_s", 1, 1e11) if request.get("when_s") else None,
         )
         events = self.link.record(entry)
         if not events:

@@ -68,6 +68,7 @@ class RobotService(HealthService):
         )
         self.model_path = shipped.resolve("model", model)
         self.site_path = shipped.resolve("site", site) if site else None
+        self._stamps = stamps([])
         robot, advisor = self._load(Advisor())
         floor = KeptFloor(advisor, robot, floor_half_life_h)
         monitor = HealthMonitor(
@@ -118,7 +119,10 @@ class RobotService(HealthService):
                     self.count_fault(entry)
                     self._note_faults()
                 self.state()
-                return super().record(entry)
+                events = super().record(entry)
+                if self.reload_error:  # the edit may have been refused for this very entry
+                    self._stamps = dict.fromkeys(self._stamps, None)
+                return events
         except StoreError as error:
             if is_fault:
                 raise StoreError(f"the failure counts, but is not stored yet: {error}") from None
@@ -132,6 +136,7 @@ class RobotService(HealthService):
 
     def watch_floor(self) -> None:
         """Call it a few times a second while readings come."""
+        self.monitor.readings.has_zones = bool(self.floor.drawn.zones.zones)
         present = self.monitor.conditions()
         if present.values[SPEED] >= STANDING_MPS:
             self._moved_s = time.monotonic()

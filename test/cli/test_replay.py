@@ -94,6 +94,7 @@ def test_odometry_is_put_on_the_map_before_zones_apply(folder, source):
     first = [(DATE_S, f"/{source}", placing[source])] if source in placing else []
     result = replayed(write(folder / "bag", first + drive(0, 60)), "--site", "site.yaml")
     assert 3600 * result["added_h"]["coil"] == pytest.approx(60 * (8 if first else 1))
+    assert result["assumed_h"]["coil"] == pytest.approx(0 if first else 60 / 3600)
     assert ("no zone applies" in str(result["logs"][0]["notes"])) == (not first)
 
 

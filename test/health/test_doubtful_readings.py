@@ -114,6 +114,15 @@ def test_a_payload_that_stays_at_nothing_under_hot_motors_is_doubted():
     assert found["assumed_h"]["winding_left"] == found["assumed_h"]["power_card"] == 0
 
 
+def test_a_sensor_with_no_formula_that_stops_varying_is_doubted(folder):
+    (folder / "m.yaml").write_text(worn_by(30, "topic: t, type: temperature, unknown: 90"))
+    rows = [f"{t},0.5,{30 + (t < 600) * (t % 20) / 1000}" for t in range(0, 3601, 10)]
+    (folder / "t.csv").write_text("\n".join(["time_s,speed,x", *rows]))
+    found = replay("t.csv", "m.yaml")
+    assert found["assumed_h"]["drive"] == pytest.approx(40 * MINUTE_H, rel=0.01)
+    assert "used to vary" in found["notes"]
+
+
 def test_a_payload_that_was_never_heard_is_not_measured():
     found = replay("weekly.csv")
     assert found["added_h"]["gearbox[1]"] == pytest.approx(14 * 24 * 0.3 / 0.5)

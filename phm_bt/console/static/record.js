@@ -36,9 +36,11 @@ export function recordWork({ part, kind: chosen, request = 0 }) {
   const found = select([["working", "Working"], ["failed", "Failed"]]);
   const settleAs = select([["parked", "It was parked"], ["typical", "It worked as usual"], ["worst", "Nobody knows, so keep the worst case"]]);
   const by = nameBox(), note = el("input", { maxlength: 500 }), more = el("div"), moves = el("p", { class: "notice warn" }, MOVES);
+  const when = el("input", { type: "datetime-local" });
   function draw() {
     fill(more, el("p", { class: "muted" }, KINDS[kind.value][1]),
-      kind.value === "inspection" && field("Found", found), kind.value === "settlement" && field("What happened", settleAs));
+      kind.value === "inspection" && field("Found", found), kind.value === "settlement" && field("What happened", settleAs),
+      kind.value !== "settlement" && field("When", when, "Leave it empty if it was just now."));
     moves.hidden = kind.value === "note";
   }
   draw();
@@ -50,7 +52,8 @@ export function recordWork({ part, kind: chosen, request = 0 }) {
     const parts = boxes.filter((box) => box.checked).map((box) => box.value);
     const failed = kind.value === "inspection" ? found.value === "failed" : null;
     if (!parts.length && VISITS.includes(kind.value) && failed !== false) throw new Error("Tick at least one part.");
-    await record({ kind: kind.value, parts, failed, by: by.value, note: note.value, settle_as: kind.value === "settlement" ? settleAs.value : "" });
+    const when_s = when.isConnected && when.value ? new Date(when.value).getTime() / 1000 : null;
+    await record({ kind: kind.value, parts, failed, when_s, by: by.value, note: note.value, settle_as: kind.value === "settlement" ? settleAs.value : "" });
   });
 }
 

@@ -48,7 +48,7 @@ class Walk:
         self.faults: list[Entry] = []
         self.on_mark: Callable[[Mark], None] = self.account.mark
         self.on_step: Callable[[float, Present], None] | None = None
-        self._log, self._has_zones = log, zone_at is not None
+        self._log, self.monitor.readings.has_zones = log, zone_at is not None
         self.feed = Feed(self.monitor, MapFrame(options.map_frame), log.namespace, self._fail)
         self.feed.on_reading = self._count
         self._logged_s = self._time_s = math.nan
@@ -143,7 +143,7 @@ class Walk:
                 f"for {self.feed.by_pose_s:,.0f} s the pose moved faster than the speed says, "
                 "so the speed is taken from the pose"
             )
-        if self._has_zones and self.monitor.readings.position is None:
+        if self.monitor.readings.has_zones and self.monitor.readings.position is None:
             account.notes.append(
                 f"nothing places the robot in the frame '{self.feed.frame.name}', so no zone "
                 "applies. That takes amcl_pose, tf or robot_pose in a bag, or x and y in a table"

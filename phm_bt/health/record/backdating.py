@@ -37,7 +37,7 @@ def look_back(
     at_s: float, now: Wear, events: Sequence[Event], samples: Sequence[Knot], wear_per_day: float
 ) -> Then:
     """`wear_per_day` stands in for the time before the record began."""
-    events = [event for event in events if not event.is_superseded]
+    events = [event for event in events if not (event.is_superseded or event.kind == kinds.RENAME)]
     prompt = [e for e in events if "dated" not in e.detail]  # their ages are those of their time
     earlier = [*((e.recorded_s, e.after.age_h) for e in prompt), *samples]
     start = max((k for k in reversed(earlier) if k[0] <= at_s), key=_time, default=None)

@@ -33,7 +33,9 @@ def put_wear(db: sqlite3.Connection, wear: Mapping[str, Wear]) -> None:
 
 def put_slots(db: sqlite3.Connection, slots: Mapping[str, object]) -> None:
     rows = [(key, compact(value)) for key, value in slots.items()]
-    db.executemany("INSERT OR REPLACE INTO slots VALUES (?, ?)", rows)
+    # An update in place writes only the pages that change, and a replacement the index too.
+    update = "ON CONFLICT (key) DO UPDATE SET value = excluded.value"
+    db.executemany(f"INSERT INTO slots VALUES (?, ?) {update}", rows)
 
 
 def insert_events(db: sqlite3.Connection, events: Iterable[Event]) -> None:

@@ -128,7 +128,15 @@ def connect(path: Path, *, write: bool, owner: Owner | None = None) -> sqlite3.C
         if write:
             db.execute("PRAGMA journal_mode = WAL")  # readers never hold up the server
             db.execute("PRAGMA synchronous = FULL")
-    except (sqlite3.Error, OSError, ValueError, TypeError, AttributeError, StoreError) as error:
+    except (
+        sqlite3.Error,
+        OSError,
+        ValueError,
+        TypeError,
+        LookupError,
+        AttributeError,
+        StoreError,
+    ) as error:
         if db is not None:
             db.close()
         if isinstance(error, StoreError):

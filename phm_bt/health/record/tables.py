@@ -94,10 +94,20 @@ def migrate(db: sqlite3.Connection) -> None:
             slots |= {"id": uuid.uuid4().hex, "revision": 0, "visits": visits}
             for statement in _TO_FORMAT_2:
                 db.execute(statement)
+        for (text,) in db.execute("SELECT value FROM slots WHERE key = 'duty'").fetchall():
+            slots["duty"] = _duty(
+                json.loads(text), dict(db.execute("SELECT name, assumed_h FROM parts"))
+            )
         for statement in _TO_FORMAT_3:
             db.execute(statement)
         insert_events(db, events)
         put_slots(db, slots)
+
+
+def _duty(dumped: dict[str, Any], assumed_h: dict[str, float]) -> dict[str, Any]:
+    """Format 2 did not keep how much of the recent wear was assumed, so it is all recent."""
+    recent_h = {name: min(h, assumed_h.get(name, 0.0)) for name, h in dumped["added_h"].items()}
+    return {**dumped, "assumed_h": recent_h}
 
 
 def _replacement(visit: int, unix_time_s: float, part: str, age_h: float, note: str) -> Event:

@@ -9,6 +9,8 @@ from phm_bt.health.sensing.units import is_in_another_unit, likely_unit
 
 # After this many readings in another unit, one that happens to fit the range is no better.
 _HABIT_READINGS = 10
+# A reading that has changed this often is suspect once it rests far longer than it ever did.
+_LIVELY_CHANGES, _REST_RATIO, _SHORTEST_REST_S = 30, 10.0, 600.0
 
 
 class Channel:
@@ -30,8 +32,8 @@ class Channel:
         self._target = math.nan
         self._offset = 0.0
         self._is_astray = self._has_started = self._is_stuck = False
-        self._in_other_unit = 0
-        self._last_raw = math.nan
+        self._in_other_unit = self._changes = 0
+        self._last_raw, self._longest_rest_s = math.nan, _SHORTEST_REST_S / _REST_RATIO
 
     def take_over(self, old: Channel) -> None:
         own = ("sensor", "high_is_bad", "_default", "_time_constant_s")
@@ -53,6 +55,9 @@ class Channel:
             self._refuse(raw, value)
             return
         if raw != self._last_raw:
+            self._changes += 1
+            if self.repeats:
+                self._longest_rest_s = max(self._longest_rest_s, time_s - self.same_since_s)
             self.same_since_s, self.repeats, self._is_stuck = time_s, 0, False
         else:
             self.repeats += 1
@@ -75,6 +80,11 @@ class Channel:
 
     def known(self, time_s: float) -> bool:
         return time_s < self.expires_s
+
+    def may_be_stuck(self) -> bool:
+        """Whether a sensor that used to vary goes on repeating one value."""
+        rest_s = self.read_s - self.same_since_s
+        return self._changes >= _LIVELY_CHANGES and rest_s > _REST_RATIO * self._longest_rest_s
 
     def cause(self) -> str:
         """Why it is unknown."""

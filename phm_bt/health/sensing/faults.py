@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -78,6 +79,7 @@ class FaultWatch:
         self._monitor, self._ownership, self._on_fault = monitor, ownership, on_fault
         self.parts = {name: part for name, part in monitor.model.parts.items() if part.diagnostic}
         self._statuses: dict[str, dict[tuple[str, str], _Status]] = {n: {} for n in self.parts}
+        self._parts_of = functools.lru_cache(4096)(self._named_in)
         self._unsigned: set[str] = set()
         self._began_s = self._settled_s = math.nan
 
@@ -117,18 +119,23 @@ class FaultWatch:
     def _take(self, time_s: float, message: Any, is_own_topic: bool) -> None:
         self.settle(time_s)
         for status in message.status:
-            for name, part in self.parts.items():
+            for name in self._parts_of(status.name):
+                part, statuses = self.parts[name], self._statuses[name]
+                key = status.name, status.hardware_id
                 is_ours = self._ownership.is_ours(
                     status, part.diagnostic, part.hardware_id, is_own_topic
                 )
-                if is_ours is None:
+                if is_ours is None:  # as it may be once another robot has started
                     self._unsigned.add(name)
+                    statuses.pop(key, None)
                 elif is_ours:
-                    statuses, key = self._statuses[name], (status.name, status.hardware_id)
                     if key not in statuses and len(statuses) >= _MOST_SENDERS:
                         del statuses[next(iter(statuses))]
                     statuses.setdefault(key, _Status(time_s)).take(time_s, status)
         self.settle(time_s)
+
+    def _named_in(self, title: str) -> list[str]:
+        return [name for name, part in self.parts.items() if title.endswith(part.diagnostic)]
 
     def _follow_jump(self, time_s: float) -> None:
         """After a jump of the clock, the statuses keep the age that they had."""

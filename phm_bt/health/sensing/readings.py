@@ -17,6 +17,7 @@ from phm_bt.health.sensing.belief import Belief
 from phm_bt.health.sensing.channel import Channel
 from phm_bt.health.sensing.motion import MotionSigns
 from phm_bt.health.sensing.plausibility import ChargeCheck, ModelCheck
+from phm_bt.health.wear.ageing import STANDING_MPS
 
 Position = tuple[float, float]
 ZoneLookup = Callable[[Position], Mapping[str, float]]
@@ -68,6 +69,10 @@ class Readings:
         self._zone_at = zone_at
         self._told: dict[str, float] = {}
         self.position: Position | None = None
+        #: On a site with zones, an input with no sensor is a guess until the robot is placed.
+        self.has_zones = False
+        plain = {name for name, each in model.inputs.items() if not (each.sensor or each.formula)}
+        self._by_zone = plain.difference(_MEASURED)
         self.channels = {
             name: Channel(
                 sensor,
@@ -154,6 +159,7 @@ class Readings:
         absurd: set[str] = set()  # past belief, or derived from such a reading
         warnings: dict[str, str] = {}
         shown: dict[str, float] = {}
+        is_moving = self.channels[SPEED].reading >= STANDING_MPS
         for name, source in self._model.inputs.items():
             uses = source.formula.names if source.formula else ()
             is_sound = guessed.isdisjoint(uses)
@@ -173,6 +179,11 @@ class Readings:
                 if name not in _MEASURED:
                     target = float(source.predict(zone.get(name), values))
                     self._compare(time_s, name, target, is_sound, values)
+                    if channel.may_be_stuck() and is_moving and not channel.sensor.trusted:
+                        warnings[name] = (
+                            f"{name} used to vary, and stays at {channel.reading:g}. Wear that "
+                            "rests on it is assumed"
+                        )
                 known = channel.known(time_s)
                 if name not in _MEASURED or (name == PAYLOAD and not known):
                     corrections[name] = channel.correction(time_s)
@@ -202,6 +213,8 @@ class Readings:
         doubted = guessed.union(warnings)
         if PAYLOAD not in self.channels and PAYLOAD not in self._told:
             doubted.add(PAYLOAD)  # none heard is not 0 kg measured
+        if self.has_zones and self.position is None:
+            doubted |= self._by_zone
         inputs = _shown(self._model, shown, self.channels, causes)
         causes = {ODOMETRY if name == SPEED else name: why for name, why in causes.items()}
         causes |= self.unheard.lost
