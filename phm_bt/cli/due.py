@@ -24,7 +24,14 @@ from phm_bt.health.sensing.readings import Present
 from phm_bt.health.state import HealthState
 from phm_bt.health.wear.monitor import HealthMonitor
 from phm_bt.maintenance.due import what_is_due
-from phm_bt.maintenance.reports import DEFAULT_PRICES, DueQuery, DueReport, PartDue, days_until
+from phm_bt.maintenance.reports import (
+    DEFAULT_PRICES,
+    DueQuery,
+    DueReport,
+    PartDue,
+    days_until,
+    in_order,
+)
 from phm_bt.wording import hours, hours_between
 
 if TYPE_CHECKING:
@@ -43,7 +50,13 @@ _NEVER = {
 
 @click.command("due")
 @click.argument("model_name", metavar="MODEL")
-@click.option("--store", type=click.Path(path_type=Path), help="The robot's store, even in use.")
+@click.option(
+    "--store",
+    "stores",
+    type=click.Path(path_type=Path),
+    multiple=True,
+    help="A robot's store, even in use. Give it once for each robot.",
+)
 @click.option("--tree", "tree_name", help="Take the prices of this tree file or shipped tree.")
 @click.option("--breakdown-cost-h", type=NOT_NEGATIVE, help="What a breakdown is worth, in hours.")
 @click.option("--service-cost-h", type=POSITIVE, help="The same for replacing one part.")
@@ -57,7 +70,7 @@ _NEVER = {
 @options.json_option
 def command(
     model_name: str,
-    store: Path | None,
+    stores: tuple[Path, ...],
     tree_name: str | None,
     breakdown_cost_h: float | None,
     service_cost_h: float | None,
@@ -73,32 +86,72 @@ def command(
     """
     if csv_file == "-" and as_json:
         raise click.UsageError("Give either --csv - or --json, not both.")
+    model, tree = load_model(model_name).with_inputs(settings), _tree(tree_name)
+    paths: list[Path | None] = list({path.resolve(): path for path in stores}.values())
+    answers = [
+        _answer(model, path, tree, hours_per_day, (breakdown_cost_h, service_cost_h))
+        for path in paths or [None]
+    ]
+    is_fleet = len(answers) > 1
+    for answer in answers:
+        for note in answer.notes:
+            click.echo(f"Note: {f'{answer.store}: ' * is_fleet}{note}", err=True)
+    if csv_file:
+        rows = [
+            {"store": answer.store, **row} if is_fleet else row
+            for answer in answers
+            for row in answer.rows.values()
+        ]
+        if csv_file == "-":
+            click.echo(csv_bytes(rows).decode("utf-8-sig"), nl=False)
+            return
+        write_atomically(csv_file, csv_bytes(rows))
+    if as_json:
+        robots = {answer.store: {"model": model.name, **answer.to_json()} for answer in answers}
+        echo_json({"model": model.name, "robots": robots} if is_fleet else robots.popitem()[1])
+        return
+    for place, answer in enumerate(answers):
+        title = "\n" * bool(place) + f"{answer.store}: " * is_fleet + model.name
+        _show(title, answer.report, answer.limit)
+
+
+@dataclasses.dataclass(frozen=True)
+class _Answer:
+    """What is due on one robot."""
+
+    store: str
+    report: DueReport
+    limit: dict[str, Any] | None
+    notes: list[str]
+
+    @property
+    def rows(self) -> dict[str, dict[str, Any]]:
+        parts = sorted(self.report.parts, key=in_order)
+        return {part.name: {**plain(part), "due_date": _date(part.due_in_days)} for part in parts}
+
+    def to_json(self) -> dict[str, Any]:
+        visits = [{**plain(visit), "date": _date(visit.in_days)} for visit in self.report.visits]
+        result = {**plain(self.report), "parts": self.rows, "visits": visits}
+        return {**result, "life_limit": self.limit, "notes": self.notes}
+
+
+def _answer(
+    model: RobotModel,
+    path: Path | None,
+    tree: TreeSpec | None,
+    hours_per_day: float | None,
+    prices_h: tuple[float | None, float | None],
+) -> _Answer:
     notes: list[str] = []
-    state, stored = _state(load_model(model_name).with_inputs(settings), store, notes)
+    state, stored = _state(model, path, notes)
     if hours_per_day is not None:
         rates = state.rates(state.working_values("typical"))
         running = rates * state.system.wear_factors(state.failed)
         state = dataclasses.replace(state, wear_per_day=running * hours_per_day)
-    tree = _tree(tree_name)
-    query = _query(tree, stored, breakdown_cost_h, service_cost_h, notes)
+    query = _query(tree, stored, *prices_h, notes)
     if query.retire_in_days != math.inf and state.wear_per_day is None:
         notes.append("the tree's retire_on counts only with --hours-per-day, or a recent duty")
-    report = what_is_due(state, query)
-    limit = _life_limit(state, tree)
-    for note in notes:
-        click.echo(f"Note: {note}", err=True)
-    rows = {part.name: _row(part) for part in sorted(report.parts, key=lambda p: p.due_in_h)}
-    if csv_file == "-":
-        click.echo(csv_bytes(list(rows.values())).decode("utf-8-sig"), nl=False)
-        return
-    if csv_file:
-        write_atomically(csv_file, csv_bytes(list(rows.values())))
-    if as_json:
-        visits = [{**plain(visit), "date": _date(visit.in_days)} for visit in report.visits]
-        result = {"model": state.model.name, **plain(report), "parts": rows, "visits": visits}
-        echo_json({**result, "life_limit": limit, "notes": notes})
-    else:
-        _show(state.model.name, report, limit)
+    return _Answer(str(path), what_is_due(state, query), _life_limit(state, tree), notes)
 
 
 def _state(
@@ -115,8 +168,9 @@ def _state(
     state = dataclasses.replace(
         monitor.state(), present=Present.at_defaults(model), is_settled=True, unknown_causes={}
     )
-    told = {part: monitor.signals.assessment(part) for part in monitor.signals.trackers}
-    notes += [f"{part}: {each.sentence}" for part, each in told.items() if each.remark]
+    for part, watch in monitor.signals.trackers.items():
+        if not state.conditioned[part].findings:
+            notes += [f"{part}: {each.sentence}" for each in watch.said if each.remark]
     if state.assumed_h is not None and (state.assumed_h > 0.01 * state.age_h).any():
         notes.append(
             f"up to {hours(state.assumed_h.max())} of a part's age rests on guesses, made while a "
@@ -180,10 +234,6 @@ def _life_limit(state: HealthState, tree: TreeSpec | None) -> dict[str, Any] | N
     return {"node": limit.node.tag, "line": limit.node.line, "in_h": in_h, "top_part": top_part}
 
 
-def _row(part: PartDue) -> dict[str, Any]:
-    return {**plain(part), "due_date": _date(part.due_in_days)}
-
-
 def _date(in_days: float) -> str | None:
     if not in_days <= _LONGEST_DAYS:
         return None
@@ -210,9 +260,7 @@ def _show(name: str, report: DueReport, limit: dict[str, Any] | None) -> None:
         click.echo(f"Visit {number}, {_when(visit.in_h, visit.in_days)}: {', '.join(visit.parts)}")
     if visits:
         click.echo()
-        _show_parts(
-            sorted((p for p in report.parts if p.visit), key=lambda p: (p.visit, p.due_in_h))
-        )
+        _show_parts(sorted((p for p in report.parts if p.visit), key=in_order))
         click.echo()
     never: dict[str, list[str]] = {}
     for part in report.parts:

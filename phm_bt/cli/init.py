@@ -22,6 +22,7 @@ from phm_bt.onboarding.model_text import Body, model_text
 from phm_bt.onboarding.nav2_params import Fact, Nav2Params
 from phm_bt.onboarding.parts_list import ListedPart, identifier, read_parts, some, starter_parts
 from phm_bt.onboarding.places import pick_places
+from phm_bt.onboarding.signals import watch
 from phm_bt.onboarding.topics import Sensors, choose_sensors
 from phm_bt.routing.maps import load_map
 from phm_bt.routing.queries import Point
@@ -88,6 +89,8 @@ def command(folder: Path, **given: Any) -> None:
         notes.append("there is no --parts list, so this is a starter robot with typical parts")
     body = dataclasses.replace(body, hour_cost=_hour_cost(given["hour_cost"], parts))
     sensors = _sensors(given, nav2, notes)
+    watched = watch(parts, sensors)
+    parts = watched.parts
     start = nav2.start() if nav2 else None
     # A base that nobody named is no place to send a real robot.
     with_site = bool(given["base"] or (given["map_file"] and start))
@@ -96,7 +99,7 @@ def command(folder: Path, **given: Any) -> None:
     nav2_files = given["launch"], given["map_file"], given["nav2_params"]
     bringup = project.nav2_arguments(*nav2_files, sensors.namespace, bool(nav2 and nav2.namespace))
     texts = {
-        project.MODEL: model_text(body, parts, sensors, notes),
+        project.MODEL: model_text(body, parts, sensors, watched.lines, notes),
         project.SITE: _site(folder, given, start, body, notes),
         project.TREE: tree,
         project.SCENARIO: project.scenario_text(body),
@@ -110,7 +113,7 @@ def command(folder: Path, **given: Any) -> None:
     if given["as_json"]:
         kinds = {part.name: part.kind.name for part in parts}
         result = {"files": files, "parts": len(model.parts), "kinds": kinds, "launch": launch}
-        echo_json({**result, "notes": notes, "guesses": guesses})
+        echo_json({**result, "notes": notes, "signals": watched.remarks, "guesses": guesses})
         return
     for note in notes:
         click.echo(f"Note: {note}", err=True)
@@ -121,6 +124,8 @@ def command(folder: Path, **given: Any) -> None:
     )
     if given["parts"]:
         _show_kinds(parts)
+    if watched.remarks:
+        click.echo("\n  ".join(["\nSigns of wear, in what the robot publishes:", *watched.remarks]))
     scenario = shlex.quote(str(folder / project.SCENARIO))
     click.echo(f"\nNext:\n  phm-bt check {scenario}\n  phm-bt demo {scenario}\n  {launch}")
     click.echo(

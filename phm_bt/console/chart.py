@@ -98,23 +98,36 @@ def line_chart(
 
 
 def signal_chart(view: Mapping[str, Any], size: tuple[int, int]) -> Markup:
-    """A part's readings over its age, with its curve and the ages between which it should fail."""
+    """A part's readings over its age, with its curve and the ages between which it should fail.
+
+    A signal with no levels is drawn from its first reading on, against its baseline and its alarm.
+    """
     readings, curve = (np.array(view[key], float).reshape(-1, 2) for key in ("readings", "curve"))
     low_h, median_h, high_h = (math.inf if each is None else each for each in view["life_h"])
     # The far end of a wide interval would squeeze the readings into a corner.
-    end_h = 1.03 * max(view["age_h"], min(high_h, 1.5 * median_h) if median_h < math.inf else 0, 1)
-    levels = np.r_[readings[:, 1], curve[:, 1], view["new"], view["failed"]]
+    start_h, age_h = 0.0, view["age_h"]
+    end_h = 1.03 * max(age_h, min(high_h, 1.5 * median_h) if median_h < math.inf else 0, 1)
+    if not view["has_levels"]:
+        start_h = float(readings[:, 0].min(initial=age_h))
+        end_h = min(end_h, age_h + max(0.25 * (age_h - start_h), 0.1))
+        if view["new"] is not None:
+            curve = np.array([[start_h, view["new"]], [end_h, view["new"]]])
+    limits = {"at failure": view["failed"], "inspect": view["alarm"]}
+    limits = {label: level for label, level in limits.items() if level is not None}
+    levels = np.r_[readings[:, 1], curve[:, 1], [*limits.values()], view["new"] or 0.0]
     x_axis, y_axis = ChartAxis("Effective age (h)"), ChartAxis(view["signal"])
-    to_x, to_y, shapes = _frame(x_axis, y_axis, np.array([0.0, end_h]), levels, size)
+    to_x, to_y, shapes = _frame(x_axis, y_axis, np.array([start_h, end_h]), levels, size)
     right, bottom = size[0] - _RIGHT, size[1] - _BOTTOM
     if low_h < end_h:
         left, width = float(to_x(low_h)), float(to_x(high_h) - to_x(low_h))
         shapes.append(tag("rect", x=left, y=_TOP, width=width, height=bottom - _TOP, class_="band"))
-    now, failed = float(to_x(view["age_h"])), float(to_y(view["failed"]))
-    label_y = failed + 14 if failed < _TOP + 14 else failed - 5  # clear of the title
+    for label, level in limits.items():
+        y = float(to_y(level))
+        label_y = y + 14 if y < _TOP + 14 else y - 5  # clear of the title
+        shapes.append(tag("path", d=f"M{_LEFT} {y:.1f}H{right}", class_="limit"))
+        shapes.append(tag("text", label, x=_LEFT + 4, y=label_y, class_="limit"))
+    now = float(to_x(age_h))
     shapes += [
-        tag("path", d=f"M{_LEFT} {failed:.1f}H{right}", class_="limit"),
-        tag("text", "at failure", x=_LEFT + 4, y=label_y, class_="limit"),
         tag("line", x1=now, x2=now, y1=_TOP, y2=bottom, class_="now"),
         tag("text", "now", x=now - 28 if now > _LEFT + 32 else now + 4, y=(_TOP + bottom) / 2),
     ]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Mapping, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from markupsafe import Markup
 
@@ -17,12 +17,13 @@ from phm_bt.console.status import requests_of
 from phm_bt.files.export import csv_bytes
 from phm_bt.health.record import events as kinds
 from phm_bt.health.record.events import Event
-from phm_bt.maintenance.reports import DueReport
+from phm_bt.maintenance.reports import DueReport, in_order
 
 LISTED_EVENTS = 200
 
 _MAX_ROWS = 200
 _MAX_CHARTS = 24
+_LONGEST_DAYS = 36_500.0
 _BASES = {
     "failed": "it has failed",
     "age": "its age",
@@ -42,9 +43,12 @@ def maintenance(
     report, due = now.typical, now.due
     health = {part.name: part for part in report.parts} if report else {}
     parts = [part for part in due.parts if part.name in health] if due else []
-    parts.sort(key=lambda part: (part.due_in_h, -part.hazard_per_hour))
+    parts.sort(key=lambda part: (*in_order(part), -part.hazard_per_hour))
     place = {part.name: number for number, part in enumerate(parts)}
-    drawn = sorted(signals.keys() & place.keys(), key=place.__getitem__)
+    drawn = [name for name, view in signals.items() if view["part"] in place]
+    drawn.sort(
+        key=lambda n: (signals[n]["status"] in ("quiet", "waiting"), place[signals[n]["part"]])
+    )
     size = fitting_size(width_px)
     return render(
         "maintenance.html",
@@ -74,17 +78,15 @@ def next_service(due: DueReport | None) -> tuple[str, str]:
     if not due.visits:
         return "none", "No part is worth replacing before it fails."
     visit = due.visits[0]
-    parts, soonest = ", ".join(visit.parts), min(due.visits, key=lambda each: each.in_days)
-    if soonest.in_days < visit.in_days:  # work that is not typical wears other parts first
-        when = f"in {soonest.in_days:,.0f} days" if soonest.in_days >= 1.5 else "within two days"
-        parts += f". At the recent duty, expect {wording.listed(soonest.parts)} first, {when}."
-    return due_in(visit.in_h, visit.in_days), parts
+    return due_in(visit.in_h, visit.in_days), ", ".join(visit.parts)
 
 
 def due_in(running_h: float, days: float) -> str:
     if running_h == 0.0 or math.isinf(running_h):
         return "never" if running_h else "now"
-    calendar = f" ({days:,.0f} days)" if 1.5 <= days < 1e5 else ""
+    calendar = ""
+    if days < _LONGEST_DAYS:
+        calendar = f", by {(datetime.now() + timedelta(days=days)).date().isoformat()}"
     return f"in {wording.hours(running_h)}{calendar}"
 
 

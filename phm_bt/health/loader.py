@@ -12,7 +12,7 @@ from phm_bt.files.limits import MAX_INPUTS, MAX_PARTS
 from phm_bt.files.text import FilePath
 from phm_bt.health.model.load_inputs import read_battery, read_inputs
 from phm_bt.health.model.load_parts import located, read_parts
-from phm_bt.health.model.load_sensors import odometry_sensor, read_signals
+from phm_bt.health.model.load_sensors import motion_signals, odometry_sensor, read_signals
 from phm_bt.health.model.load_structure import Structure
 from phm_bt.health.model.robot_model import RobotModel
 from phm_bt.health.model.schema import schema
@@ -45,13 +45,14 @@ def model_from_document(document: Document) -> RobotModel:
             system.report_rate_per_hour(
                 [1.0] * len(parts)
             )  # refuses blocks that it has no rule for
+    odometry = odometry_sensor(robot.get("odometry", {}), max_speed_mps)
     return RobotModel(
         name=data.get("name", Path(document.file).stem),
         file=document.file,
         radius_m=float(robot.get("radius_m", 0.5)),
         max_speed_mps=max_speed_mps,
         max_payload_kg=float(robot.get("max_payload_kg", math.inf)),
-        odometry=odometry_sensor(robot.get("odometry", {}), max_speed_mps),
+        odometry=odometry,
         inputs=inputs,
         parts=parts,
         modules=structure.modules,
@@ -59,7 +60,7 @@ def model_from_document(document: Document) -> RobotModel:
         system=system,
         battery=read_battery(document, defaults),
         rule=data.get("rule", "exact"),
-        signals=signals,
+        signals=motion_signals(odometry, parts.values()) | signals,
         hardware_id=robot.get("hardware_id", ""),
     )
 

@@ -17,6 +17,8 @@ from phm_bt.maintenance.reports import DEFAULT_PRICES, Basis, DueQuery, DueRepor
 from phm_bt.maintenance.retirement import MOST_CYCLES, NewPart, last_stop
 from phm_bt.reliability.numerics import Floats, Indices
 
+_MEDIAN = np.array([math.log(2.0)])
+
 
 def what_is_due(state: HealthSnapshot, query: DueQuery | None = None) -> DueReport:
     """Whether a part is due follows from its age and its signal, not from the present work."""
@@ -30,11 +32,12 @@ def what_is_due(state: HealthSnapshot, query: DueQuery | None = None) -> DueRepo
     running = rates * state.system.wear_factors(state.failed)
     own = policy(state.model, prices)
     margins = _Margins(state, own, rates, query.retire_in_days or math.inf)
-    due_in_h, nearly_in_h = _over(margins.due_h, running), _over(margins.nearly_h, running)
+    due_in_h, paces = _over(margins.due_h, running), [running]
     due_in_days = np.full(len(rates), math.nan)
     if state.wear_per_day is not None:
         due_in_days = _over(margins.due_h, state.wear_per_day)
-    visits = _visits(due_in_h, nearly_in_h, query.ahead_h)
+        paces.append(state.wear_per_day)
+    visits = _visits(margins, paces, query.ahead_h)
     is_soon = bool(due_in_h.min() <= query.ahead_h)
     names = state.system.names
     hazards = part_hazards_per_hour(state, rates)
@@ -63,7 +66,11 @@ def what_is_due(state: HealthSnapshot, query: DueQuery | None = None) -> DueRepo
         prices=prices,
         parts=tuple(parts),
         now=tuple(n for n, visit in zip(names, visits, strict=True) if is_soon and visit == 1),
-        inspections=(*inspections.offsets(state), *inspections.unwatched(state, rates, prices)),
+        inspections=(
+            *inspections.signals(state),
+            *inspections.offsets(state),
+            *inspections.unwatched(state, rates, prices),
+        ),
     )
 
 
@@ -80,8 +87,9 @@ class _Margins:
         self.stopping_shares: Floats = np.ones(len(rates))
         redundant = state.model.system.redundant
         # Past its due age a hazard may have fallen again, as a lognormal one does.
-        unusual = self.due_h == 0.0
-        unusual[state.model.part_indices(state.signal_laws)] = True
+        has_signal = np.zeros(len(rates), bool)
+        has_signal[state.model.part_indices(state.signal_laws)] = True
+        unusual = has_signal | (self.due_h == 0.0)
         left_h = _until_retirement_h(state, retire_in_days)
         #: The parts that go by the robot's retirement, and not by the long run.
         self.is_ending = (left_h < MOST_CYCLES * own.due_age_h) & (own.due_age_h < math.inf)
@@ -90,6 +98,12 @@ class _Margins:
         self._before_retirement(np.flatnonzero(self.is_ending), left_h)
         if redundant.any():
             self._with_partners(rates)
+        # A date after the likely failure would tell the crew that there is time.
+        median_h = state.system.part_hours_until(state.age_h, _MEDIAN)[:, 0]
+        has_date = self.due_h < math.inf
+        has_date |= has_signal & (own.due_age_h < math.inf) & ~redundant & ~self.is_ending
+        self.due_h = np.where(has_date, np.fmin(self.due_h, median_h), math.inf)
+        self.nearly_h = np.minimum(self.nearly_h, self.due_h)
         self.due_h[state.failed] = self.nearly_h[state.failed] = 0.0
         is_past = (self.due_h == 0.0) & (own.due_age_h < state.age_h)
         self.due_age_h: Floats = np.where(is_past, own.due_age_h, state.age_h + self.due_h)
@@ -156,7 +170,7 @@ def _no_sign_share(state: HealthSnapshot, name: str) -> float:
     """It is 1 for a part whose signal is not heard."""
     condition = state.model.parts[name].condition
     is_heard = name in state.signals and state.conditioned[name].status != "silent"
-    return condition.curve.no_sign_share if condition and is_heard else 1.0
+    return condition.curve.no_sign_share if condition and condition.curve and is_heard else 1.0
 
 
 def _over(effective_h: Floats, pace: Floats) -> Floats:
@@ -165,15 +179,24 @@ def _over(effective_h: Floats, pace: Floats) -> Floats:
         return np.where(effective_h == 0.0, 0.0, effective_h / pace)
 
 
-def _visits(due_in_h: Floats, nearly_in_h: Floats, ahead_h: float) -> list[int]:
-    """Each part's visit. One is made when a part is due, and takes all that are nearly due then."""
-    visits = np.zeros(len(due_in_h), int)
-    waiting, number = due_in_h < math.inf, 0
-    while waiting.any():
-        number += 1
-        joining = waiting & (nearly_in_h <= max(due_in_h[waiting].min(), ahead_h))
-        visits[joining] = number
-        waiting &= ~joining
+def _visits(margins: _Margins, paces: list[Floats], ahead_h: float) -> list[int]:
+    """Each part's visit. One is made when a part is due, and takes all that are nearly due then.
+
+    `paces` are the parts' wear in a running hour and, if known, in a day. Visits go by date, and
+    parts that have none follow by running hours.
+    """
+    visits, number = np.zeros(len(margins.due_h), int), 0
+    due_in_h = _over(margins.due_h, paces[0])
+    if due_in_h.min() <= ahead_h:
+        visits[_over(margins.nearly_h, paces[0]) <= ahead_h] = number = 1
+    for pace in reversed(paces):
+        due_in, nearly_in = _over(margins.due_h, pace), _over(margins.nearly_h, pace)
+        waiting = (visits == 0) & (due_in < math.inf) & (due_in_h < math.inf)
+        while waiting.any():
+            number += 1
+            joining = waiting & (nearly_in <= due_in[waiting].min())
+            visits[joining] = number
+            waiting &= ~joining
     return list(visits.tolist())
 
 

@@ -13,6 +13,7 @@ from phm_bt.health.model.robot_model import Part, RobotModel
 from phm_bt.health.record import events as kinds
 from phm_bt.health.record.events import Event, Wear
 from phm_bt.health.record.store import SIGNAL_SLOT, Store
+from phm_bt.prognostics.running_summary import read_bins
 
 # A count that the model gives less than this chance, on either side, speaks against it.
 _SURPRISE = 0.025
@@ -105,11 +106,7 @@ def _lives_of(unit: str, part: Part, events: Sequence[Event]) -> Iterator[Life]:
 def _readings(part: Part, dumped: Mapping[str, Any] | None, unit: str) -> list[tuple[float, float]]:
     if part.condition is None or not dumped or dumped.get("signal") != part.signal:
         return []
-    from phm_bt.prognostics.tracker import Tracker
-
-    tracker = Tracker(part.condition, part.law)
     try:
-        tracker.restore(dumped)
-    except InputError as error:
-        raise InputError(f"{unit}: {error.cause}") from None
-    return tracker.history()
+        return [(age_h, value) for age_h, value, _ in read_bins(dumped)[0]]
+    except (KeyError, TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{unit}: the stored readings of a signal are damaged: {error}") from None

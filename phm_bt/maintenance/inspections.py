@@ -16,6 +16,20 @@ _NOTABLE_FACTOR = 2.0
 _DIFFERENCES = {"°C": "K", "C": "K", "degC": "K", "celsius": "K"}
 
 
+def signals(state: HealthSnapshot) -> list[Inspection]:
+    """Parts whose condition signal has changed or gone silent, each once."""
+    found, failed = [], state.failed_parts()
+    for name, each in state.conditioned.items():
+        # With an input unknown a reading cannot be judged, which is no fault of its sensor.
+        findings = [f for f in each.findings if f.kind == "change" or not state.present.unknown]
+        if findings and name not in failed:
+            reasons = ". Also, ".join(finding.reason for finding in findings)
+            reasons = reasons.replace("its signal", f"{name}'s signal")
+            kind = min(finding.kind for finding in findings)
+            found.append(Inspection(name, kind, reasons))
+    return found
+
+
 def offsets(state: HealthSnapshot) -> list[Inspection]:
     """Sensors that read so far from their prediction that the parts wear much faster."""
     model, present = state.model, state.present

@@ -69,7 +69,7 @@ class Inspection:
     """Something that a person should look at, because no new part would settle it."""
 
     subject: str  # an input or a part
-    kind: Literal["offset", "unwatched"]
+    kind: Literal["offset", "unwatched", "change", "silent"]
     reason: str
 
 
@@ -94,18 +94,20 @@ class DueReport:
     def visits(self) -> tuple[Visit, ...]:
         """Soonest first. Each part is in its next visit only."""
         groups: dict[int, list[PartDue]] = {}
-        for part in sorted(self.parts, key=lambda part: (part.visit, part.due_in_h)):
+        for part in sorted(self.parts, key=in_order):
             if part.visit:
                 groups.setdefault(part.visit, []).append(part)
         return tuple(
             Visit(
                 parts[0].due_in_h,
-                min(parts, key=_days).due_in_days,
+                parts[0].due_in_days,
                 tuple(part.name for part in parts),
             )
             for parts in groups.values()
         )
 
 
-def _days(part: PartDue) -> float:
-    return math.inf if math.isnan(part.due_in_days) else part.due_in_days
+def in_order(part: PartDue) -> tuple[float, float, float]:
+    """A key that sorts parts by visit and then by date, with those that are never due last."""
+    days = math.inf if math.isnan(part.due_in_days) else part.due_in_days
+    return part.visit or math.inf, days, part.due_in_h

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -40,7 +40,14 @@ class Body:
         return self.usual_payload_kg or float(f"{0.2 * self.mass_kg.value:.1g}")
 
 
-def model_text(body: Body, parts: Sequence[ListedPart], sensors: Sensors, notes: list[str]) -> str:
+def model_text(
+    body: Body,
+    parts: Sequence[ListedPart],
+    sensors: Sensors,
+    signal_lines: Mapping[str, Sequence[str]],
+    notes: list[str],
+) -> str:
+    """`signal_lines` are by part, and under the empty name those that declare the signals."""
     lines = [
         f"# The model of {body.name}, as `phm-bt init` wrote it. It is yours to edit.",
         "# Whatever is marked as an ASSUMPTION is a typical figure, not one of your robot.",
@@ -50,6 +57,7 @@ def model_text(body: Body, parts: Sequence[ListedPart], sensors: Sensors, notes:
         *_robot(body, sensors),
         *_inputs(body, sensors, notes),
         *_battery(body, sensors, notes),
+        *signal_lines.get("", ()),
         "",
         "# ASSUMPTION: each life below holds at top speed, with the usual payload, in air of 25 C.",
         "# The robot stops when any one part fails. Where one of two like parts is enough,",
@@ -57,7 +65,7 @@ def model_text(body: Body, parts: Sequence[ListedPart], sensors: Sensors, notes:
         "parts:",
     ]
     for part in parts:
-        lines += _part(part, body, sensors)
+        lines += [*_part(part, body, sensors), *signal_lines.get(part.name, ())]
     return "\n".join(lines) + "\n"
 
 

@@ -17,9 +17,11 @@ ODOMETRY = "nav_msgs/msg/Odometry"
 BATTERY = "sensor_msgs/msg/BatteryState"
 TEMPERATURE = "sensor_msgs/msg/Temperature"
 NUMBER = "std_msgs/msg/Float64"
+JOINTS = "sensor_msgs/msg/JointState"
+IMU = "sensor_msgs/msg/Imu"
 DIAGNOSTICS = "diagnostic_msgs/msg/DiagnosticArray"
 #: The types whose messages are worth a look, and how many of each topic.
-SAMPLED_TYPES = (ODOMETRY, BATTERY, TEMPERATURE, NUMBER, DIAGNOSTICS)
+SAMPLED_TYPES = (ODOMETRY, BATTERY, TEMPERATURE, NUMBER, JOINTS, IMU, DIAGNOSTICS)
 MOST_SAMPLES = 200
 #: How long to wait for a slow sensor's second message, which shows its period.
 LONGEST_PERIOD_S = 20.0
@@ -74,6 +76,7 @@ class Sensors:
     battery: Topic | None = None
     inputs: dict[str, Topic] = field(default_factory=dict)
     statuses: tuple[str, ...] = ()  # the names on /diagnostics
+    topics: tuple[Topic, ...] = ()  # all of its own that have samples
 
     def written(self, topic: Topic) -> str:
         """Relative to the namespace, so that one model file serves a fleet."""
@@ -95,14 +98,16 @@ def choose_sensors(
         found = ", ".join(sorted(topic.name for topic in heard)[:20]) or "none"
         raise InputError(f"no {ODOMETRY} was heard under {space or '/'}; the topics are {found}")
     battery = _battery(own, space)
-    inputs = _inputs([topic for topic in own if topic.messages], space)
+    sampled = tuple(topic for topic in own if topic.messages)
+    inputs = _inputs(sampled, space)
     used = [odometry, battery, *inputs.values()]
+    used += [topic for topic in sampled if _input(topic, space) == DRIVE_HEAT]  # as signals
     kinds = (ODOMETRY, BATTERY, TEMPERATURE)
     if unused := [t.name for t in own if t.type in kinds and all(t is not u for u in used)]:
         notes.append(f"these topics are not used: {', '.join(unused)}")
     arrays = [each for topic in heard if topic.type == DIAGNOSTICS for each in topic.messages]
     statuses = sorted({status.name for array in arrays for status in array.status})
-    return Sensors(True, space, odometry, battery, inputs, tuple(statuses))
+    return Sensors(True, space, odometry, battery, inputs, tuple(statuses), sampled)
 
 
 def _namespace(heard: Sequence[Topic], odom_topic: str) -> str:

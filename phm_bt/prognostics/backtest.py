@@ -75,9 +75,13 @@ class _Case:
         return self.evidence.hazards(dataclasses.replace(self.curve, trust=trust))
 
     def surprise(self, trust: float) -> float:
-        """Minus the log of the chance that the forecast gave to about the true life."""
+        """Minus the log of the chance that the forecast gave to about the true life.
+
+        It judges the model alone, without the own pace that would rescue a poor one.
+        """
+        hazards = self.evidence.usual_hazards(dataclasses.replace(self.curve, trust=trust))
         left_h = self.life_h - self.evidence.age_h
-        total = np.append(0.0, np.cumsum(self.hazards(trust)))
+        total = np.append(0.0, np.cumsum(hazards))
         alive = np.exp(-np.interp([0.97 * left_h, 1.03 * left_h], self.evidence.edges_h, total))
         return float(-np.log(alive[0] - alive[1] + 1e-5))
 

@@ -1,11 +1,13 @@
-"""A part's `condition` in the model file: its curve, and how readings are made comparable."""
+"""A part's `condition` in the model file: its curve or its alarm, and what like work is."""
 
 from __future__ import annotations
 
 import dataclasses
+import math
 import os
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +16,7 @@ from phm_bt.files.document import Document, KeyPath
 from phm_bt.files.formula import Formula
 from phm_bt.files.schema import FRACTION, NAME, POSITIVE, Schema, described
 from phm_bt.prognostics import curve_file
+from phm_bt.prognostics.baseline import Alarm
 from phm_bt.prognostics.curve import Curve, stated_curve
 from phm_bt.shipped import data_dir
 
@@ -21,6 +24,7 @@ from phm_bt.shipped import data_dir
 _LEAST_NO_SIGN_SHARE = 0.05
 _SHIPPED = "*.curve.yaml"
 
+_ALARM_KEYS = ("alarm_ratio", "alarm_rise", "lasting_s", "against")
 _FORMULA = {"type": ["string", "number"]}
 _INLINE_CURVE = {key: value for key, value in curve_file.schema().items() if key != "$schema"}
 
@@ -37,7 +41,7 @@ CONDITION_KEYS: dict[str, Schema] = {
     "expected": described(_FORMULA, "How the work scales the signal. Readings are divided by it."),
     "when": described(_FORMULA, "Readings count only while this formula is true."),
     "like_work": {
-        "description": "The inputs that change the signal, as a list or each with a step. "
+        "description": "The inputs or signals that change this one, as a list or each with a step. "
         "The robot learns the signal's level at each kind of work.",
         "type": ["array", "object"],
         "items": NAME,
@@ -45,34 +49,65 @@ CONDITION_KEYS: dict[str, Schema] = {
         "maxItems": 8,
         "maxProperties": 8,
     },
+    "alarm_ratio": {
+        "type": "number",
+        "minimum": 0.01,
+        "maximum": 100,
+        "description": "With no levels: so many times the baseline asks for an inspection. "
+        "It is below 1 for a signal that falls with wear.",
+    },
+    "alarm_rise": curve_file.level("The same as a change in the signal's unit, with its sign."),
+    "lasting_s": described(POSITIVE, "With no levels: the running time that a change must hold."),
+    "against": {
+        "description": "With no levels: the signals of like parts, such as the other drive's. "
+        "Only the difference from them counts.",
+        "type": "array",
+        "items": NAME,
+        "maxItems": 8,
+    },
 }
 
 
 @dataclass(frozen=True, eq=False)
 class Condition:
-    curve: Curve
+    curve: Curve | None  # with none, the part's own first readings are the baseline
     expected: Formula | None = None
     when: Formula | None = None
     like_work: Mapping[str, float | None] = field(default_factory=dict)  # by input, its step
     file: str = ""  # of the curve, if it has one
+    alarm: Alarm = field(default_factory=Alarm)
+    against: tuple[str, ...] | None = None  # the signals of like parts; None finds them
+    is_relative: bool = False  # only the difference from those counts
+    needs_motion: bool = False  # readings count while the robot drives or turns, and only then
+    holds_capacity: bool = False  # the signal is the battery's capacity
 
-    @property
+    @cached_property
     def names(self) -> frozenset[str]:
-        """The inputs that a reading is judged by."""
+        """The inputs without which a reading cannot be judged."""
         formulas = [formula.names for formula in (self.expected, self.when) if formula]
-        return frozenset(self.like_work).union(*formulas)
+        return frozenset(self.like_work if self.curve else ()).union(*formulas)
+
+    def adjusted(self, value: float, inputs: Mapping[str, Any]) -> float:
+        """The reading after `expected`, or NaN where it does not count."""
+        if self.when and not abs(self.when(inputs)) > 0.0:
+            return math.nan
+        factor = float(self.expected(inputs)) if self.expected else 1.0
+        return value / factor if 0.0 < factor < math.inf else math.nan
 
 
-def read_condition(document: Document, path: KeyPath, input_names: Collection[str]) -> Condition:
+def read_condition(
+    document: Document,
+    path: KeyPath,
+    input_names: Collection[str],
+    signal_names: Collection[str],
+    usual: Alarm,
+) -> Condition:
+    """`usual` is the alarm that suits the signal, should it have no levels."""
     spec = document.data
     for key in path:
         spec = spec[key]
-    curve, file = _curve(document, path, spec)
-    share = spec.get("no_sign_share", max(curve.no_sign_share, _LEAST_NO_SIGN_SHARE))
     like_work = spec.get("like_work", {})
-    if like_work and min(curve.new, curve.failed) <= 0.0:
-        raise document.error((*path, "like_work"), "needs a signal whose levels are above 0")
-    _require(document, (*path, "like_work"), like_work, input_names)
+    _require(document, (*path, "like_work"), like_work, {*input_names, *signal_names})
     formulas = {}
     for key in ("expected", "when"):
         if key in spec:
@@ -81,13 +116,33 @@ def read_condition(document: Document, path: KeyPath, input_names: Collection[st
             except InputError as error:
                 raise document.error((*path, key), error.cause) from None
             _require(document, (*path, key), formulas[key].names, input_names)
-    return Condition(
-        dataclasses.replace(curve, no_sign_share=share),
-        formulas.get("expected"),
-        formulas.get("when"),
-        like_work if isinstance(like_work, dict) else dict.fromkeys(like_work),
-        file,
-    )
+    steps = like_work if isinstance(like_work, dict) else dict.fromkeys(like_work)
+    condition = Condition(None, formulas.get("expected"), formulas.get("when"), steps)
+    if spec.keys().isdisjoint(("curve", "new", "failed", "no_sign_share")):
+        against = tuple(spec["against"]) if "against" in spec else None
+        alarm = _alarm(document, path, spec, usual)
+        return dataclasses.replace(condition, alarm=alarm, against=against)
+    for key in filter(spec.__contains__, _ALARM_KEYS):
+        raise document.error((*path, key), "goes with a signal that has no curve and no levels")
+    curve, file = _curve(document, path, spec)
+    if like_work and min(curve.new, curve.failed) <= 0.0:
+        raise document.error((*path, "like_work"), "needs a signal whose levels are above 0")
+    share = spec.get("no_sign_share", max(curve.no_sign_share, _LEAST_NO_SIGN_SHARE))
+    curve = dataclasses.replace(curve, no_sign_share=share)
+    return dataclasses.replace(condition, curve=curve, file=file)
+
+
+def _alarm(document: Document, path: KeyPath, spec: Mapping[str, Any], usual: Alarm) -> Alarm:
+    alarm = dataclasses.replace(usual, lasting_s=spec.get("lasting_s", usual.lasting_s))
+    if "alarm_rise" in spec:
+        if "alarm_ratio" in spec or abs(spec["alarm_rise"]) < 1e-12:
+            raise document.error((*path, "alarm_rise"), "must not be 0, nor go with 'alarm_ratio'")
+        return dataclasses.replace(alarm, rise=float(spec["alarm_rise"]), runs_in=False)
+    if "alarm_ratio" in spec:
+        if abs(spec["alarm_ratio"] - 1.0) < 1e-3:
+            raise document.error((*path, "alarm_ratio"), "must be above or below 1")
+        return dataclasses.replace(alarm, ratio=float(spec["alarm_ratio"]), rise=0.0)
+    return alarm
 
 
 def _curve(document: Document, path: KeyPath, spec: Mapping[str, Any]) -> tuple[Curve, str]:
@@ -98,7 +153,7 @@ def _curve(document: Document, path: KeyPath, spec: Mapping[str, Any]) -> tuple[
         except InputError as error:
             raise document.error((*path, "failed"), error.cause) from None
     if given != {"curve"}:
-        raise document.error(path, "needs either 'curve', or both 'new' and 'failed'")
+        raise document.error(path, "needs 'curve', or both 'new' and 'failed', or none")
     if isinstance(spec["curve"], dict):
         return curve_file.read_curve(document, (*path, "curve")), ""
     shipped = {file.name: file for file in data_dir("models").rglob(_SHIPPED)}

@@ -17,10 +17,11 @@ AGE, DRIFT, CURVE, ONSET, STATED = "age", "drift", "curve", "onset", "stated"
 LEARNT_MODELS = (AGE, DRIFT, CURVE, ONSET)
 STATED_NO_SIGN_SHARE = 0.25
 TOO_SOON = (
-    "it has read as worn from the start, which its age cannot explain, so its life may be far "
-    "shorter than forecast; correct its age if it is a used part, or else the level when new"
+    "it has read as worn from the start, which its age cannot explain, so it is taken for a used "
+    "part; correct its age if it is one, or else the level when new"
 )
-# Too soon is this share of the way to failure, within this share of a typical life.
+RUNAWAY = "it changes far faster than is usual at this age, so its own pace counts"
+# Too soon is this share of the way to failure, at a first reading within this share of a life.
 _WORN_SHARE, _YOUNG_SHARE = 0.3, 0.05
 
 Model = MeanCurve | Onset
@@ -76,9 +77,12 @@ def stated_curve(new: float, failed: float, life: FleetLife | None = None) -> Cu
 
 
 def is_worn_too_soon(curve: Curve, summary: Summary, typical_h: float) -> bool:
-    """As a used part whose age was left at 0. No life fits that, so the forecast goes by age."""
+    """As a used part whose age was left at 0."""
+    if curve.model is None or summary.ages_h[0] >= _YOUNG_SHARE * typical_h:
+        return False
     progress = min(curve.progress(float(summary.values[end])) for end in (0, -1))
-    return progress > _WORN_SHARE and float(summary.ages_h[-1]) < _YOUNG_SHARE * typical_h
+    sd = math.hypot(curve.model.new_sd, curve.model.noise_at(curve.new))
+    return progress > max(_WORN_SHARE, 3.0 * sd / abs(curve.failed - curve.new))
 
 
 def is_implausible(value: float, sd: float, model: Model) -> bool:

@@ -13,12 +13,15 @@ from phm_bt.prognostics.lives import FleetLife, fit_lives
 from phm_bt.prognostics.models.mean_curve import fit_mean_curve
 from phm_bt.prognostics.models.onset import fit_onset
 from phm_bt.prognostics.posterior import weigh
+from phm_bt.reliability.numerics import Floats
 
 # A failure gave no sign if its signal moved by less than this share of the usual change.
 _SIGN_SHARE = 0.2
 # The scatter is known well enough from this many units, and more only cost time.
 _MOST_UNITS = 100
 _MOST_FREEDOM = 30
+# A unit that was first read after this share of its life does not show the level when new.
+_LATE_SHARE = 0.2
 
 
 def ends(unit: Unit) -> tuple[float, float]:
@@ -28,10 +31,19 @@ def ends(unit: Unit) -> tuple[float, float]:
     return float(first), float(np.median(unit.cleaned[-max(count // 200, 1) :]))
 
 
+def levels(units: Sequence[Unit]) -> Floats:
+    """Each unit's level when new and its last. One that was first read late is as new as others."""
+    table = np.array([ends(unit) for unit in units]).reshape(-1, 2)
+    is_late = np.array([unit.hours[0] > _LATE_SHARE * unit.age_h for unit in units], bool)
+    if not is_late.all():
+        table[is_late, 0] = np.median(table[~is_late, 0])
+    return table
+
+
 def with_sign(units: Sequence[Unit]) -> list[Unit]:
     """The failed units whose signal moved as the others' did."""
     failed = [unit for unit in units if unit.failed and len(unit.hours) > 2]
-    changes = np.array([last - first for first, last in map(ends, failed)])
+    changes = np.diff(levels(failed)).ravel()
     if not changes.any():
         return []
     changes *= np.sign(np.sum(np.sign(changes) * np.sqrt(np.abs(changes))))
@@ -54,9 +66,8 @@ def fit_curve(name: str, units: Sequence[Unit], limit: float | None, is_log: boo
     life = fit_lives([unit.age_h for unit in units], [unit.failed for unit in units])
     signed = with_sign(units)
     failures = sum(unit.failed and len(unit.hours) > 2 for unit in units)
-    levels = np.median([ends(unit) for unit in signed or units], axis=0)
-    last = float(levels[1]) if limit is None else limit
-    by_age = Curve(AGE, float(levels[0]), last, life=life, limit=limit)
+    new, last = np.median(levels(signed or units), axis=0).tolist()
+    by_age = Curve(AGE, new, last if limit is None else limit, life=life, limit=limit)
     if name == AGE or len(signed) < 2:
         return by_age
     no_sign_share = 1.0 - len(signed) / failures

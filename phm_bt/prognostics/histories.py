@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -27,6 +28,10 @@ _ALIASES = {
     "status": ("state", "outcome", "censor", "cens"),
 }
 _REMEDY = "; write failed or running, or leave the column out with --column status=none"
+# A replacement takes a signal from above one share of the way to failure to below the other.
+_WORN_SHARE, _NEW_SHARE = 0.45, 0.2
+# The fall must show in this many readings, and be this many times their scatter.
+_SWAP_READINGS, _SWAP_SDS = 3, 6.0
 _STATUSES = ("failed", "censored", "status")
 
 
@@ -55,6 +60,32 @@ class Unit:
         """What was known of the unit at that age, if anything."""
         count = int(np.searchsorted(self.hours, age_h * (1.0 + 1e-12), side="right"))
         return Unit(self.name, self.hours[:count], self.values[:count], False) if count else None
+
+    def split(self, new: float, failed: float) -> list[Unit]:
+        """Its lives, where a worn signal falls back to new and so shows a replacement.
+
+        Wear stays until then, so a burst that is short beside the life so far is no such fall.
+        """
+        progress = (self.values - new) / (failed - new or np.inf)
+        starts, least = [0], _SWAP_SDS * noise_sd(progress)
+        falls = np.flatnonzero((progress[:-1] > _WORN_SHARE) & (progress[1:] < _NEW_SHARE)) + 1
+        for at in falls.tolist():
+            count = max(_SWAP_READINGS, (at - starts[-1]) // 50)
+            before, after = progress[starts[-1] : at][-count:], progress[at : at + count]
+            worn = np.median(before) if len(before) == count and len(after) > 1 else 0.0
+            if worn > max(_WORN_SHARE, np.median(after) + least) and after.max() < _WORN_SHARE:
+                starts.append(at)
+        if len(starts) == 1:
+            return [self]
+        return [
+            Unit(
+                f"{self.name}#{number}",
+                self.hours[start:end] - (self.hours[start] if start else 0.0),
+                self.values[start:end],
+                self.failed or end is not None,
+            )
+            for number, (start, end) in enumerate(itertools.pairwise([*starts, None]), 1)
+        ]
 
     def reaches(self, limit: float, rises: bool) -> bool:
         return bool(self.cleaned.max() >= limit if rises else self.cleaned.min() <= limit)

@@ -12,7 +12,7 @@ import numpy as np
 from phm_bt.errors import InputError
 from phm_bt.prognostics.backtest import Backtest, backtest
 from phm_bt.prognostics.curve import AGE, CURVE, LEARNT_MODELS, Curve
-from phm_bt.prognostics.fitting import ends, fit_curve, prefers_log, with_sign
+from phm_bt.prognostics.fitting import ends, fit_curve, levels, prefers_log, with_sign
 from phm_bt.prognostics.histories import Unit
 
 # A back-test needs two failures to learn from, and one to forecast.
@@ -39,7 +39,8 @@ class Learnt:
 def learn(units: Sequence[Unit], limit: float | None = None, model: str | None = None) -> Learnt:
     """A unit also fails where its signal reaches the `limit`. `model` overrules the back-test."""
     notes: list[str] = []
-    units = list(units) if limit is None else _ended_at(units, limit, notes)
+    units = _one_life_each(units, limit, notes)
+    units = units if limit is None else _ended_at(units, limit, notes)
     units = _lived(units, notes)
     if limit is not None and sum(unit.failed for unit in units) < _LEAST_FAILURES:
         units = _carried_on(units, limit, notes)
@@ -95,6 +96,20 @@ def _best(tests: Mapping[str, Backtest], failures: int) -> str:
     near = [name for name in winners if errors[name] <= (1.0 + margin) * least]
     ahead = {CURVE: _HEAD_START / failures**2}
     return min(near, key=lambda name: tests[name].surprises.mean() - ahead.get(name, 0.0))
+
+
+def _one_life_each(units: Sequence[Unit], limit: float | None, notes: list[str]) -> list[Unit]:
+    usual = with_sign(units) or units
+    if not usual:
+        return []
+    new, last = np.median(levels(usual), axis=0).tolist()
+    lives = {unit: unit.split(new, last if limit is None else limit) for unit in units}
+    if swapped := [unit.name for unit, own in lives.items() if len(own) > 1]:
+        notes.append(
+            f"the readings of {_listed(swapped)} fall back to new, so each such fall is taken for "
+            "the replacement of a failed part; give each part its own name to say otherwise"
+        )
+    return [life for own in lives.values() for life in own]
 
 
 def _ended_at(units: Sequence[Unit], limit: float, notes: list[str]) -> list[Unit]:

@@ -19,6 +19,13 @@ _LEVEL_VARIANCE_PER_LIFE = 5.0
 _LARGEST_LOG_STEP = 0.5
 
 
+def place_of(value: float, step: float | None) -> float:
+    """An input's value in steps. Those that round to one number are like work."""
+    if step:
+        return value / step
+    return math.copysign(math.log(max(abs(value), _LEAST_VALUE) / _LEAST_VALUE) / _LOG_RATIO, value)
+
+
 @dataclass
 class _Kind:
     log_factor: float = 0.0
@@ -102,12 +109,7 @@ class LikeWork:
         key = []
         for name, step in self._steps.items():
             value = float(inputs[name])
-            if step:
-                place = value / step
-            else:
-                size = math.log(max(abs(value), _LEAST_VALUE) / _LEAST_VALUE) / _LOG_RATIO
-                place = math.copysign(size, value)
-            if not math.isfinite(place + value):
+            if not math.isfinite(place := place_of(value, step)):
                 return None
             key.append(round(place))
         return tuple(key)

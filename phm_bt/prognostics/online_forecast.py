@@ -8,8 +8,16 @@ from functools import cached_property
 import numpy as np
 
 from phm_bt.prognostics.assessment import Assessment, Status
-from phm_bt.prognostics.condition import Condition
-from phm_bt.prognostics.curve import TOO_SOON, Model, is_implausible, is_worn_too_soon
+from phm_bt.prognostics.curve import (
+    RUNAWAY,
+    STATED,
+    TOO_SOON,
+    Curve,
+    Model,
+    is_implausible,
+    is_worn_too_soon,
+)
+from phm_bt.prognostics.models.onset import Onset
 from phm_bt.prognostics.posterior import weigh
 from phm_bt.prognostics.summary import MAD_TO_SD, Summary, without_outliers
 from phm_bt.reliability.laws import LifeLaw
@@ -23,28 +31,32 @@ _OVERDUE_SHARE = 0.005
 _WEARING_SHARE = 0.15
 # The level is averaged back in time until it is known to this share of the whole change.
 _LEVEL_SD_SHARE = 0.02
+# Of the parts whose damage has begun, this share may fail at any moment before the forecast says.
+_SUDDEN_SHARE = 0.005
+# A part wears early if it has less than this share of the life left that its age would give it.
+_EARLY_SHARE = 0.5
 
 
 class Judgement:
     def __init__(
         self,
-        condition: Condition,
+        curve: Curve,
         law: LifeLaw,
         typical_h: float,
         summary: Summary,
         may_hide_damage: bool = False,
     ) -> None:
-        self._condition, self._law = condition, law
+        self._curve, self._law = curve, law
         self._history = tuple(zip(summary.ages_h.tolist(), summary.values.tolist(), strict=True))
         self.age_h, self.last_value = self._history[-1]
         self.median_h = typical_h
         self._level = self.last_value
         self._status: Status = "quiet"
-        self._remark = ""
+        self._remark, self._is_odd = "", False
         self._hazards: Floats | None = None
-        curve = condition.curve
         if curve.model is None:
             self._status = "wearing" if curve.progress(self._level) > 0.5 else "quiet"
+            self._is_odd = self._status == "wearing"
             self._remark = "it did not foretell failures, so the part's age counts"
             return
         summary = _steadied(summary, curve.model, typical_h)
@@ -59,6 +71,10 @@ class Judgement:
                 return
         self._evidence = evidence = weigh(curve, summary, law, typical_h)
         hazards = evidence.hazards(curve)
+        if isinstance(curve.model, Onset) and progress * change > level_sd:
+            # Damage that has begun does not rule out the sudden kind.
+            level = summary._replace(values=np.full(len(summary.values), curve.new))
+            hazards = np.maximum(hazards, weigh(curve, level, law, typical_h).hazards(curve))
         if (progress - 1.0) * change > 2.0 * math.hypot(level_sd, curve.model.failed_sd):
             mean_h = _OVERDUE_SHARE * max(self.age_h, 0.1 * typical_h)
             hazards = np.maximum(hazards, np.diff(evidence.edges_h) / mean_h)
@@ -66,12 +82,23 @@ class Judgement:
             hazards = np.maximum(hazards, evidence.prior_hazards)
             self._remark = "it was first read on a used part, so it cannot lengthen the life"
         scatter = 3.0 * math.hypot(level_sd, curve.model.new_sd)
-        if progress * change > max(_WEARING_SHARE * change, scatter):
-            self._status = "wearing"
-            if is_worn_too_soon(curve, summary, typical_h):
-                self._remark = TOO_SOON
-        self._hazards = hazards
         self.median_h = float(evidence.remaining_h(hazards)[1])
+        is_early = self.median_h < _EARLY_SHARE * evidence.remaining_h(evidence.prior_hazards)[1]
+        has_worn = progress * change > max(_WEARING_SHARE * change, scatter)
+        if is_early and isinstance(curve.model, Onset):
+            hazards = np.maximum(hazards, _SUDDEN_SHARE * np.diff(evidence.edges_h) / self.median_h)
+        if has_worn:  # a worn part that outlives its forecast has not healed
+            late_h = np.diff(np.maximum(evidence.edges_h, self.median_h))
+            hazards = np.maximum(hazards, late_h * math.log(2.0) / self.median_h)
+        self._hazards = hazards
+        if is_worn_too_soon(curve, summary, typical_h):
+            self._is_odd, self._remark = True, TOO_SOON
+        elif evidence.is_runaway(curve):
+            self._is_odd, self._remark = True, RUNAWAY
+        else:  # two stated levels say nothing of how such a part usually gets there
+            self._is_odd = curve.name == STATED and has_worn and is_early
+        if has_worn or self._is_odd or (is_early and isinstance(curve.model, Onset)):
+            self._status = "wearing" if self._status == "quiet" or has_worn else self._status
 
     @cached_property
     def when_heard(self) -> Assessment:
@@ -98,10 +125,9 @@ class Judgement:
         return self._assessment(law, "silent", remark)
 
     def _assessment(self, law: LifeLaw, status: Status, remark: str) -> Assessment:
-        is_own = law is self._law
-        return Assessment(
-            self._condition, law, status, not is_own, self._level, self._history, remark
-        )
+        curve, is_own = self._curve, law is self._law
+        levels = (self._level, curve.new, curve.failed)
+        return Assessment(law, status, not is_own, *levels, self._history, remark, self._is_odd)
 
 
 def _steadied(summary: Summary, model: Model, typical_h: float) -> Summary:
@@ -118,6 +144,9 @@ def _steadied(summary: Summary, model: Model, typical_h: float) -> Summary:
     walks = model.walk_sd**2 * share * (1.0 - share) * (ages_h[2:] - ages_h[:-2]) / typical_h
     kinks = np.abs(kinks) / np.sqrt(1.5 * noises[1:-1] ** 2 + walks)
     roughness = MAD_TO_SD * np.sort(kinks)[len(kinks) // 2]
+    # A fast rise has kinks too. But wear never goes back, and a rough signal does.
+    retreats = np.maximum(np.diff(values) * np.sign(model.new - model.failed), 0.0) / noises[1:]
+    roughness = min(roughness, 2.0 * math.sqrt(np.mean(retreats**2)))
     counts = np.minimum(counts, 1.0 / max(roughness**2, 1e-12))
     # The newest average may be the start of a real rise, so only older spikes are removed.
     values = np.append(without_outliers(values, noises / np.sqrt(counts))[:-1], values[-1])

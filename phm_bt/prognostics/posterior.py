@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from phm_bt.prognostics.curve import Curve
+from phm_bt.prognostics.curve import Curve, is_worn_too_soon
+from phm_bt.prognostics.own_pace import belief, outruns_curve, own_life_h, runaway_hazards, used_at
 from phm_bt.prognostics.summary import Summary
 from phm_bt.reliability.laws import LifeLaw
 from phm_bt.reliability.numerics import TINY, Floats
@@ -31,9 +33,26 @@ class Evidence:
     edges_h: Floats  # remaining hours, from 0
     prior_hazards: Floats  # that the life law adds in each cell
     misfits: Floats  # how far each cell's log likelihood is below the best; last, that of no sign
+    own_h: float = math.inf  # the life that is left at the signal's own pace
 
     def hazards(self, curve: Curve) -> Floats:
         """The hazard that each cell adds, given the readings."""
+        usual = self.usual_hazards(curve)
+        if not (weight := self._belief(usual)):
+            return usual
+        return usual + np.diff(runaway_hazards(self.edges_h, self.own_h, weight))
+
+    def is_runaway(self, curve: Curve) -> bool:
+        """Whether the signal moves faster than any likely life explains."""
+        return self.own_h < math.inf and self._belief(self.usual_hazards(curve)) > 0.0
+
+    def _belief(self, usual: Floats) -> float:
+        if self.own_h == math.inf:
+            return 0.0
+        return belief(self.own_h, float(self.remaining_h(usual)[1]))
+
+    def usual_hazards(self, curve: Curve) -> Floats:
+        """If the part wears as others do, over a life that its law allows."""
         freedom, no_sign = curve.degrees_of_freedom, curve.no_sign_share
         # Student's tails in place of the normal law's, since the scatter is itself an estimate.
         likely = (1.0 + 2.0 * curve.trust * self.misfits / freedom) ** (-(freedom + 1.0) / 2.0)
@@ -64,6 +83,9 @@ def _totals(hazards: Floats) -> Floats:
 
 def weigh(curve: Curve, summary: Summary, prior: LifeLaw, typical_h: float) -> Evidence:
     """For a part that worked at its last reading. `typical_h` is about the prior's median."""
+    told_h, own_h = float(summary.ages_h[-1]), own_life_h(curve, summary, typical_h)
+    if is_worn_too_soon(curve, summary, typical_h):
+        summary = _as_used(curve, summary, typical_h, own_h)
     age_h = float(summary.ages_h[-1])
     shortest_h = 3e-4 * max(age_h, min(0.01 * typical_h, 100.0 * age_h) or typical_h)
     longest_h = 30.0 * max(age_h, typical_h)
@@ -71,8 +93,8 @@ def weigh(curve: Curve, summary: Summary, prior: LifeLaw, typical_h: float) -> E
     edges_h = np.concatenate([_ZERO, ends_h])
     total = np.fmin(prior.added_hazard(age_h, edges_h), 1e6)
     prior_hazards = np.maximum(total[1:] - total[:-1], 0.0)
-    if curve.model is None:
-        return Evidence(age_h, edges_h, prior_hazards, np.zeros(_CELLS + 1))
+    if curve.model is None or outruns_curve(curve, summary, own_h):
+        return Evidence(told_h, edges_h, prior_hazards, np.zeros(_CELLS + 1), own_h)
     lives_h = age_h + (edges_h[:-1] + ends_h) / 2.0
     coarse, no_sign = curve.model.log_likelihoods(summary, lives_h[_COARSE])
     near = _COARSE[coarse.argmax()] + _FINE
@@ -82,4 +104,15 @@ def weigh(curve: Curve, summary: Summary, prior: LifeLaw, typical_h: float) -> E
     order = asked.argsort()
     logs = np.interp(_PLACES, asked[order], np.concatenate([coarse, fine])[order])
     logs = np.concatenate([logs, [no_sign if curve.no_sign_share else logs.min()]])
-    return Evidence(age_h, edges_h, prior_hazards, logs.max() - logs)
+    return Evidence(told_h, edges_h, prior_hazards, logs.max() - logs, own_h)
+
+
+def _as_used(curve: Curve, summary: Summary, typical_h: float, own_h: float) -> Summary:
+    """The readings of a part that came in worn, moved to the age at which parts read like that."""
+    assert curve.model is not None
+    ages_h, values, counts = summary
+    used = used_at(curve.model, (values - curve.new) / (curve.failed - curve.new))
+    pace_per_h = 1.0 / typical_h
+    if own_h < math.inf:
+        pace_per_h = max(np.polyfit(ages_h, used, 1, w=np.sqrt(counts))[0], 0.1 * pace_per_h)
+    return summary._replace(ages_h=ages_h + max(used[-1] / pace_per_h - ages_h[-1], 0.0))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 from typing import NamedTuple
 
-from phm_bt.prognostics.curve import TOO_SOON, Curve, is_implausible, is_worn_too_soon
+from phm_bt.prognostics.curve import RUNAWAY, TOO_SOON, Curve, is_implausible, is_worn_too_soon
 from phm_bt.prognostics.histories import Unit
 from phm_bt.prognostics.lives import FleetLife
 from phm_bt.prognostics.posterior import weigh
@@ -25,6 +25,7 @@ def has_reached_limit(curve: Curve, unit: Unit) -> bool:
 
 
 def predict(curve: Curve, unit: Unit) -> Remaining:
+    unit = unit.split(curve.new, curve.failed)[-1]
     if has_reached_limit(curve, unit):
         return Remaining(0.0, 0.0, 0.0)
     running = dataclasses.replace(unit, failed=False)
@@ -38,6 +39,11 @@ def predict(curve: Curve, unit: Unit) -> Remaining:
 
 def caveat(curve: Curve, unit: Unit) -> str:
     """What the user should know about this unit's forecast, if anything."""
+    *earlier, present = unit.split(curve.new, curve.failed)
+    if earlier:
+        swapped = f"It reads as new from {unit.age_h - present.age_h:,.6g} h on"
+        swapped += ", so it is taken to have been replaced then."
+        return f"{swapped} {caveat(curve, present)}".strip()
     if has_reached_limit(curve, unit):
         return f"It has reached the limit of {curve.limit:g}."
     running = dataclasses.replace(unit, failed=False)
@@ -46,8 +52,11 @@ def caveat(curve: Curve, unit: Unit) -> str:
         return f"Its readings do not fit {levels}, so only its age counts. Check the sensor's unit."
     if curve.model and curve.progress(float(running.summary.values[-1])) > 1.0:
         return f"It is past the usual level at failure, {curve.failed:.4g}."
-    if curve.model and curve.life and is_worn_too_soon(curve, running.summary, curve.life.median_h):
+    if curve.life and is_worn_too_soon(curve, running.summary, curve.life.median_h):
         return f"{TOO_SOON.capitalize()}."
+    life = curve.life or _vague_life(unit)
+    if weigh(curve, running.summary, life, life.median_h).is_runaway(curve):
+        return f"{RUNAWAY.capitalize()}."
     return ""
 
 

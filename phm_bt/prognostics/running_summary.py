@@ -14,8 +14,9 @@ from phm_bt.prognostics.curve import Curve
 from phm_bt.prognostics.noise import Noise
 from phm_bt.prognostics.summary import BINS, OUTLIER_SDS, Summary
 
-# So many readings in a row at another level are a change, even if the part has hardly aged.
-_JUMP_READINGS = 8
+# So many readings at another level are a change, even if the part has hardly aged. Each counts
+# for as far as it is beyond one standard deviation, up to this many more.
+_JUMP_READINGS, _MOST_SDS = 8, 0.75
 # Between two readings, wear may run this many times as fast as in a typical life without doubt.
 _USUAL_PACE = 2.0
 
@@ -32,7 +33,7 @@ class RunningSummary:
         self._opened_h = -math.inf  # when the last bin began
         self._last = self._before = curve.new  # the last two values that were accepted
         self._held: tuple[float, float, float] | None = None
-        self._strays = 0
+        self._strays = 0.0  # the cumulative sum, with the sign of the side that they are on
         self._noise = Noise()
         self.count = 0
         self.jumps = 0
@@ -59,26 +60,20 @@ class RunningSummary:
             self._accept(age_h, value, weight, step_h)
 
     def summary(self) -> Summary:
-        self._shrink()
+        thin(self._bins)
         ages_h, values, weights = np.array(self._bins).reshape(-1, 3).T
         return Summary(ages_h, values, weights / self._noise.ratio**2)
 
     def to_json(self) -> dict[str, Any]:
-        self._shrink()
+        thin(self._bins)
         bins = [[float(f"{number:.10g}") for number in each] for each in self._bins]
         noise = [float(f"{number:.10g}") for number in dataclasses.astuple(self._noise)]
         return {"bins": bins, "count": self.count, "noise": noise}
 
     def restore(self, data: Mapping[str, Any]) -> None:
-        bins = [[float(age), float(value), float(weight)] for age, value, weight in data["bins"]]
-        count, noise = int(data["count"]), [float(number) for number in data["noise"]]
-        ages_h = [0.0, *(each[0] for each in bins)]
-        is_sound = all(sum(map(abs, each)) < 1e16 and each[2] > 1e-16 for each in bins)
-        is_counted = count >= len(bins) and bool(count) == bool(bins) and len(bins) <= BINS
-        if not (
-            is_sound and is_counted and ages_h == sorted(ages_h) and sum(map(abs, noise)) < 1e30
-        ):
-            raise ValueError("the averages are out of range or out of order")
+        (bins, count), noise = read_bins(data), [float(number) for number in data["noise"]]
+        if not sum(map(abs, noise)) < 1e30:
+            raise ValueError("the noise is out of range")
         self._bins, self.count, self._noise = bins, count, Noise(*noise)
         if bins:
             self._opened_h, self._last, self._before = bins[-1][0], bins[-1][1], bins[-1][1]
@@ -96,9 +91,9 @@ class RunningSummary:
             if self._bins:
                 age_h = max(age_h, self._bins[-1][0])
             self._bins.append([age_h, value, weight])
-            self._opened_h, self._strays = age_h, 0
+            self._opened_h, self._strays = age_h, 0.0
             if len(self._bins) > BINS + 4:
-                self._shrink()
+                thin(self._bins)
             return
         last = self._bins[-1]
         last[2] += weight
@@ -107,23 +102,37 @@ class RunningSummary:
 
     def _has_jumped(self, value: float) -> bool:
         mean = self._bins[-1][1]
-        self._strays = self._strays + 1 if abs(value - mean) > 2.0 * self.sd(mean) else 0
-        self.jumps += self._strays >= _JUMP_READINGS
-        return self._strays >= _JUMP_READINGS
+        side = math.copysign(1.0, self._strays or value - mean)
+        step = min((side * (value - mean) / self.sd(mean) - 1.0) / _MOST_SDS, 1.0)
+        self._strays = side * max(abs(self._strays) + step, 0.0)
+        has_jumped = abs(self._strays) >= _JUMP_READINGS
+        self.jumps += has_jumped
+        return has_jumped
 
-    def _shrink(self) -> None:
-        """Joins the neighbours that are nearest on the scale that `summarise` uses."""
-        bins = self._bins
-        if len(bins) <= BINS:
-            return
-        now_h = bins[-1][0]
-        places = [(now_h - each[0]) ** (1.0 / 3.0) for each in bins[:-1]]
-        while len(bins) > BINS:
-            gaps = [before - after for before, after in itertools.pairwise(places)]
-            at = gaps.index(min(gaps))
-            first, second = bins[at], bins.pop(at + 1)
-            share = second[2] / (first[2] + second[2])
-            first[0] = min(first[0] + (second[0] - first[0]) * share, second[0])
-            first[1] += (second[1] - first[1]) * share
-            first[2] += second[2]
-            places[at : at + 2] = [(now_h - first[0]) ** (1.0 / 3.0)]
+
+def read_bins(data: Mapping[str, Any]) -> tuple[list[list[float]], int]:
+    """Stored averages, and the count of their readings. Damaged ones raise `ValueError`."""
+    bins = [[float(age), float(value), float(weight)] for age, value, weight in data["bins"]]
+    count, ages_h = int(data["count"]), [0.0, *(each[0] for each in bins)]
+    is_sound = all(sum(map(abs, each)) < 1e16 and each[2] > 1e-16 for each in bins)
+    is_counted = count >= len(bins) and bool(count) == bool(bins) and len(bins) <= BINS
+    if not (is_sound and is_counted and ages_h == sorted(ages_h)):
+        raise ValueError("the averages are out of range or out of order")
+    return bins, count
+
+
+def thin(bins: list[list[float]]) -> None:
+    """Joins the neighbours that are nearest on the scale that `summarise` uses."""
+    if len(bins) <= BINS:
+        return
+    now_h = bins[-1][0]
+    places = [(now_h - each[0]) ** (1.0 / 3.0) for each in bins[:-1]]
+    while len(bins) > BINS:
+        gaps = [before - after for before, after in itertools.pairwise(places)]
+        at = gaps.index(min(gaps))
+        first, second = bins[at], bins.pop(at + 1)
+        share = second[2] / (first[2] + second[2])
+        first[0] = min(first[0] + (second[0] - first[0]) * share, second[0])
+        first[1] += (second[1] - first[1]) * share
+        first[2] += second[2]
+        places[at : at + 2] = [(now_h - first[0]) ** (1.0 / 3.0)]

@@ -35,18 +35,20 @@ class Tracker:
     def __init__(self, condition: Condition, law: LifeLaw) -> None:
         self.condition = condition
         self.revision = 0  # counts changes, so that a store knows when to write
+        assert condition.curve is not None
         self._law = law
+        self._curve = curve = condition.curve
         self._typical_h = min(max(float(law.life_h(0.5)), 1e-6), _LONGEST_TYPICAL_H)
-        self._waiting = Assessment(condition, law, "waiting")
-        self._silent = Assessment(condition, law, "silent")
+        self._waiting = Assessment(law, "waiting", new=curve.new, failed=curve.failed)
+        self._silent = Assessment(law, "silent", new=curve.new, failed=curve.failed)
         self.reset()
 
     def reset(self) -> None:
         """For a new part."""
-        self._readings = RunningSummary(self.condition.curve, self._typical_h)
+        self._readings = RunningSummary(self._curve, self._typical_h)
         self._work = LikeWork(self.condition.like_work, self._typical_h)
         self._first_h: float | None = None
-        self._heard_h = 0.0
+        self.heard_h = 0.0
         self._step_h = _BIN_SHARE * self._typical_h
         self._judgement: Judgement | None = None
         self._judged_count = self._judged_jumps = 0
@@ -55,11 +57,7 @@ class Tracker:
     def observe(self, age_h: float, value: float, inputs: Mapping[str, Any] | None = None) -> None:
         """`inputs` holds the present value of each of `condition.names`."""
         condition, inputs, weight = self.condition, inputs or {}, 1.0
-        if condition.when and not abs(condition.when(inputs)) > 0.0:
-            return
-        if condition.expected:
-            factor = float(condition.expected(inputs))
-            value = value / factor if 0.0 < factor < math.inf else math.nan
+        value = condition.adjusted(value, inputs)
         if not (abs(value) < MAX_MAGNITUDE and 0.0 <= age_h < MAX_MAGNITUDE):
             return
         age_h, value = float(age_h), float(value)
@@ -71,7 +69,7 @@ class Tracker:
             if compared is None:
                 return
             value, weight = compared
-        self._heard_h = age_h
+        self.heard_h = age_h
         self._readings.add(age_h, value, weight, self._step_h)
 
     def assess(self, age_h: float, silent: bool = False) -> Assessment:
@@ -81,7 +79,7 @@ class Tracker:
         judgement = self._judgement
         if judgement is None or self._is_stale(judgement):
             judgement = self._judge()
-        if silent or age_h - self._heard_h > _SILENT_SHARE * self._typical_h:
+        if silent or age_h - self.heard_h > _SILENT_SHARE * self._typical_h:
             return judgement.when_silent
         return judgement.when_heard
 
@@ -91,7 +89,7 @@ class Tracker:
         return list(zip(summary.ages_h.tolist(), summary.values.tolist(), strict=True))
 
     def to_json(self) -> dict[str, Any]:
-        data = {"first_h": self._first_h, "heard_h": self._heard_h, **self._readings.to_json()}
+        data = {"first_h": self._first_h, "heard_h": self.heard_h, **self._readings.to_json()}
         return {**data, "work": self._work.to_json()} if self.condition.like_work else data
 
     def restore(self, data: Mapping[str, Any]) -> None:
@@ -99,22 +97,22 @@ class Tracker:
         self.reset()
         try:
             self._readings.restore(data)
-            self._heard_h = float(data["heard_h"])
+            self.heard_h = float(data["heard_h"])
             if data["first_h"] is not None:
                 self._start(float(data["first_h"]))
-            if not 0.0 <= self._heard_h + (self._first_h or 0.0) < 2.0 * MAX_MAGNITUDE:
+            if not 0.0 <= self.heard_h + (self._first_h or 0.0) < 2.0 * MAX_MAGNITUDE:
                 raise ValueError("an age is out of range")
             if self.condition.like_work and "work" in data:
                 self._work.restore(data["work"])
             elif self._readings.count and self._readings.latest[1] > 0.0:
-                self._work.start(self._heard_h, self._readings.latest[1])
+                self._work.start(self.heard_h, self._readings.latest[1])
         except (KeyError, TypeError, ValueError, OverflowError) as error:
             self.reset()
             raise InputError(f"the stored readings of a signal are damaged: {error}") from None
 
     def _start(self, age_h: float) -> None:
         self._first_h = age_h
-        curve = self.condition.curve
+        curve = self._curve
         if self.condition.like_work:
             used = np.array(min(age_h / self._typical_h, 0.5))
             level = float(curve.model.mean_at(used)) if curve.model else curve.new
@@ -139,7 +137,7 @@ class Tracker:
         # At like work only a change is seen, and damage from before the first reading is not.
         is_late = (self._first_h or 0.0) > _NEW_SHARE * self._typical_h
         self._judgement = judgement = Judgement(
-            self.condition,
+            self._curve,
             self._law,
             self._typical_h,
             self._readings.summary(),

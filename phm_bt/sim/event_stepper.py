@@ -39,6 +39,7 @@ class Strides:
         self._is_watched, self._after_tick = is_watched, after_tick
         sensors = simulation.world.scenario.model.sensors.values()
         self._longest_s = min(_LONGEST_S, *(0.9 * sensor.timeout_s for sensor in sensors))
+        simulation.monitor.signals.are_periodic = False
         self._round_s = _round_s(simulation.runner.spec.root)
         self._ticked_s = self._asked_s = 0.0
         self._was_busy = self._has_news = False

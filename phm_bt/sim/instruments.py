@@ -7,11 +7,12 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from phm_bt.health.model.robot_model import RobotModel
-from phm_bt.sim.signals import Values, work_factor
+from phm_bt.sim.signals import Values, shown_as, work_factor
 from phm_bt.sim.truth import TrueWear
 
 # Standard deviations, by sensor type, in the input's unit.
 _NOISE = {"temperature": 0.3, "relative_humidity": 0.5, "battery": 0.002}
+_DRIVE_HEAT = "motor_temperature"
 
 
 class Instruments:
@@ -19,12 +20,14 @@ class Instruments:
         self._model, self._wear = model, wear
         self._sensors = [(n, s, _NOISE.get(s.type, 0.0)) for n, s in model.sensors.items()]
         self._input_noise, self._signal_noise = _normals(seed, 2), _normals(seed, 11)
-        names = list(model.parts)
-        self._work = {
-            index: work_factor(model, names[index], copy.signal)
+        parts = list(model.parts.values())
+        self._shown = [
+            (index, name, shown, work_factor(model, condition, shown))
             for index, copy in wear.copies.items()
-        }
-        self._signal_of = {index: model.parts[names[index]].signal for index in wear.copies}
+            for name, condition in parts[index].conditions.items()
+            if name in model.signals
+            for shown in [shown_as(model, name, condition, copy.signal)]
+        ]
 
     def read_inputs(self, values: Values) -> dict[str, float]:
         """In each message's own unit."""
@@ -40,12 +43,18 @@ class Instruments:
     def read_signals(self, values: Values) -> Mapping[str, float]:
         """In each message's own unit. A signal that parts share shows the most worn of them."""
         readings, worst = {}, dict[str, float]()
-        for index, copy in self._wear.copies.items():
-            level = self._wear.level(index) * (1.0 + copy.signal.noise * next(self._signal_noise))
-            name, progress = self._signal_of[index], copy.signal.progress(level)
+        for index, name, shown, work in self._shown:
+            level, own = self._wear.level(index), self._wear.copies[index].signal
+            if shown is not own:
+                level = shown.new + (shown.failed - shown.new) * own.progress(level)
+            level *= 1.0 + shown.noise * next(self._signal_noise)
+            progress = shown.progress(level)
             if name not in worst or progress > worst[name]:
                 worst[name], sensor = progress, self._model.signals[name]
-                readings[name] = (level * self._work[index](values) - sensor.offset) / sensor.scale
+                value = level * work(values)
+                if shown.is_heat and _DRIVE_HEAT in values:
+                    value += values[_DRIVE_HEAT] - shown.new  # it may share that input's topic
+                readings[name] = (value - sensor.offset) / sensor.scale
         return readings
 
 

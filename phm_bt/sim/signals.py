@@ -6,12 +6,15 @@ import dataclasses
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from phm_bt.health.model.inputs import PAYLOAD, SPEED
 from phm_bt.health.model.robot_model import RobotModel
+
+if TYPE_CHECKING:
+    from phm_bt.prognostics.condition import Condition
 
 Values = Mapping[str, float]
 
@@ -45,6 +48,7 @@ class Signal:
     noise: float  # the standard deviation of a reading, as a share
     is_vibration: bool
     new: float = 1.0
+    is_heat: bool = False  # its change adds to the drives' temperature
 
     def progress(self, level: Any) -> Any:
         """0 at a typical copy's level when new, and 1 at its level at failure."""
@@ -54,6 +58,10 @@ class Signal:
 CELLS = Signal(_fade, failed=0.8, new_spread=0.02, noise=0.01, is_vibration=False)
 GEAR = Signal(_growth, failed=4.0, new_spread=0.15, noise=0.05, is_vibration=True)
 BEARING = Signal(_late_rise, failed=5.0, new_spread=0.15, noise=0.05, is_vibration=True)
+# Only the levels and the noise of these count. Their course is that of the part's own signal.
+_EFFORT = Signal(_growth, new=3.0, failed=10.0, new_spread=0.0, noise=0.1, is_vibration=True)
+_HEAT = Signal(_growth, new=45.0, failed=85.0, new_spread=0.0, noise=0.01, is_vibration=False)
+_RESISTANCE = Signal(_fade, new=0.05, failed=0.12, new_spread=0.0, noise=0.05, is_vibration=False)
 
 _BY_WORD = {"bearing": BEARING, "gear": GEAR, "cell": CELLS, "batter": CELLS}
 
@@ -105,17 +113,39 @@ def signal_for(part: str, new: float, failed: float) -> Signal:
 
 def true_signals(model: RobotModel) -> dict[str, Signal]:
     """By part. A condition that follows an input, such as a temperature, is not simulated."""
-    return {
-        name: signal_for(name, part.condition.curve.new, part.condition.curve.failed)
-        for name, part in model.parts.items()
-        if part.condition is not None and part.signal in model.signals
-    }
+    signals = {}
+    for name, part in model.parts.items():
+        if part.condition is not None and part.signal in model.signals:
+            curve = part.condition.curve
+            levels = (curve.new, curve.failed) if curve else (GEAR.new, GEAR.failed)
+            is_cells = part.holds_capacity and not curve
+            signals[name] = CELLS if is_cells else signal_for(name, *levels)
+    return signals
 
 
-def work_factor(model: RobotModel, part: str, signal: Signal) -> Callable[[Values], float]:
-    """How the work scales the part's signal: as the model says, or else as it does a vibration."""
-    condition = model.parts[part].condition
-    if condition is not None and condition.expected is not None:
+def shown_as(model: RobotModel, name: str, condition: Condition, signal: Signal) -> Signal:
+    """What the sensor of this name makes of a part's wear, which follows `signal`."""
+    sensor, alarm = model.signals[name], condition.alarm
+    if condition.curve:
+        return signal
+    if sensor.field == "usable_energy" and model.battery:
+        capacity_wh = model.battery.capacity_wh
+        return dataclasses.replace(CELLS, new=capacity_wh, failed=CELLS.failed * capacity_wh)
+    if alarm.rise:
+        is_heat = sensor.quantity == "temperature"
+        return dataclasses.replace(_HEAT, failed=_HEAT.new + 4.0 * alarm.rise, is_heat=is_heat)
+    if alarm.ratio < 1.0:
+        return CELLS
+    if sensor.field == "internal_resistance":
+        return _RESISTANCE
+    return _EFFORT if condition.is_relative else BEARING if signal is BEARING else GEAR
+
+
+def work_factor(
+    model: RobotModel, condition: Condition, signal: Signal
+) -> Callable[[Values], float]:
+    """How the work scales the signal: as the model says, or else as it does a vibration."""
+    if condition.expected is not None:
         return condition.expected
     if not signal.is_vibration:
         return lambda values: 1.0

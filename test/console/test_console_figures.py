@@ -129,10 +129,10 @@ def test_a_constant_rate_part_shows_its_rate_and_no_life():
     assert ("Remaining life" in charts["fuse"], "Remaining life" in charts["a"]) == (False, True)
 
 
-def test_the_next_service_names_a_part_that_the_recent_duty_wears_out_sooner():
+def test_visits_go_by_date_where_the_duty_is_unlike():
     state = HealthState.at_start(load_model("atv"))
-    assert "recent duty" not in next_service(what_is_due(state))[1]
-    # A Weibull of shape 4 and scale 25,000 h is due at 25,000 h / (3 * 24)^(1/4), or 8,600 h.
-    wear_per_day = np.array([1000.0 if n == "battery_cells" else 1.0 for n in state.model.parts])
-    _, parts = next_service(what_is_due(replace(state, wear_per_day=wear_per_day)))
-    assert parts.startswith("bearing") and parts.endswith("battery_cells first, in 9 days.")
+    assert next_service(what_is_due(state))[1].startswith("bearing")
+    wear_per_day = np.array([2000.0 if n == "battery_cells" else 5.0 for n in state.model.parts])
+    due = what_is_due(replace(state, wear_per_day=wear_per_day))
+    days = [visit.in_days for visit in due.visits]
+    assert (next_service(due)[1], len(days) > 2, days) == ("battery_cells", True, sorted(days))

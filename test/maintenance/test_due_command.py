@@ -123,3 +123,18 @@ def test_the_readings_in_a_store_bring_a_failing_part_forward(run):
     parts = result_of(run("due atv-signals --store s.db --json"))["parts"]
     assert parts["gear_left"]["basis"] == "signal" and parts["gear_left"]["due_in_h"] < 110
     assert parts["gear_right"]["due_in_h"] > 1000
+
+
+def test_each_of_several_stores_is_answered_for(run):
+    for name, hours in (("a", 100), ("b", 300)):
+        with Store(f"{name}.db", write=True) as store:
+            keeper = WearKeeper(HealthMonitor(load_model("m.yaml")), store)
+            keeper.monitor.restore({"gear": hours})
+            keeper.save()
+    line = f"due m.yaml --store a.db --store b.db {PRICES}"
+    robots = json.loads(run(f"{line} --json").stdout)["robots"]
+    due_in_h = {name: each["parts"]["gear"]["due_in_h"] for name, each in robots.items()}
+    assert due_in_h == pytest.approx({"a.db": 393, "b.db": 193}, abs=1)
+    assert re.findall(r"^(\S+): m, where", run(line).stdout, re.MULTILINE) == ["a.db", "b.db"]
+    rows = csv.DictReader(run(f"{line} --csv -").stdout.splitlines())
+    assert [row["store"] for row in rows] == ["a.db", "a.db", "b.db", "b.db"]

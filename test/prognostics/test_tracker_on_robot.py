@@ -245,7 +245,7 @@ def test_readings_that_are_far_apart_count_at_once():
 def test_a_used_part_whose_age_was_left_at_0_is_pointed_out():
     robot = Robot(GEAR).read([3.3] * 20, 0.1)
     assert robot.said.status == "wearing"
-    assert "correct its age" in robot.monitor.signals.assessment("part").sentence
+    assert "correct its age" in robot.said.findings[0].reason
 
 
 @pytest.mark.parametrize("is_running", [True, False])

@@ -138,7 +138,9 @@ class Replay:
     ) -> None:
         """Readings stand at the part's age, which is right only for the latest of its time."""
         parts = self.monitor.model.parts
-        heard = {part for part in past.signals.trackers if account.used[parts[part].signal]}
+        heard = {
+            part for part in past.signals.trackers if account.used.keys() & parts[part].conditions
+        }
         taken = heard - late if is_newest else set()
         for part in taken:
             self.monitor.signals.restore(part, past.signals.dump(part))

@@ -15,6 +15,8 @@ from phm_bt.files.formula import Formula
 
 SPEED = "speed"
 PAYLOAD = "payload"
+#: The odometry's signed speed and its rate of turn, as signals, where a condition needs them.
+FORWARD, TURNING = "forward_mps", "turning_rps"
 
 # By sensor type: the ROS message, and its field that holds the value.
 _MESSAGES = {
@@ -49,6 +51,7 @@ class Sensor:
     ignore_present: bool = False  # the driver never sets BatteryState.present
     stuck_after_s: float = math.inf
     trusted: bool = False  # any reading in its range is believed
+    learns_period: bool = False  # its own pace says when it is silent, in place of the timeout
 
     @property
     def message_type(self) -> str:

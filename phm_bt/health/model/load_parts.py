@@ -6,11 +6,11 @@ import json
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from phm_bt.errors import InputError, PhmError, suggestion
+from phm_bt.errors import InputError, PhmError
 from phm_bt.files.document import Document, KeyPath
 from phm_bt.files.formula import Formula
 from phm_bt.health.model.inputs import SPEED, Sensor
@@ -20,6 +20,9 @@ from phm_bt.health.wear.ageing import STANDING_MPS, Ageing
 from phm_bt.reliability.life import Exponential, LifeLaw, life_from_spec
 from phm_bt.reliability.spec import SpecError
 from phm_bt.reliability.stress import StressLaw, stress_from_spec
+
+if TYPE_CHECKING:
+    from phm_bt.prognostics.condition import Condition
 
 _CLOCK_KEYS = {
     "reference_speed_mps": "distance",
@@ -73,7 +76,7 @@ def read_parts(
             service_cost_h=spec.get("service_cost_h"),
             purchase_cost_h=_purchase_cost_h(document, path, spec),
             **{key: spec[key] for key in _PLANNING_KEYS if key in spec},
-            **_condition(document, (*path, "condition"), spec, defaults, sensors or {}),
+            conditions=_conditions(document, name, defaults, sensors or {}),
         )
     return parts
 
@@ -87,28 +90,14 @@ def _purchase_cost_h(document: Document, path: KeyPath, spec: Mapping[str, Any])
     return float(spec["unit_cost"] / hour_cost)
 
 
-def _condition(
-    document: Document,
-    path: KeyPath,
-    spec: Mapping[str, Any],
-    defaults: Mapping[str, float],
-    sensors: Mapping[str, Sensor],
-) -> dict[str, Any]:
-    """The fields of a part that its condition signal fills."""
-    if "condition" not in spec:
+def _conditions(
+    document: Document, part: str, defaults: Mapping[str, float], sensors: Mapping[str, Sensor]
+) -> Mapping[str, Condition]:
+    if "condition" not in document.data["parts"][part]:
         return {}
-    from phm_bt.prognostics.condition import read_condition
+    from phm_bt.health.condition.loading import read_conditions  # it is slow to import
 
-    signal = spec["condition"]["signal"]
-    if signal not in sensors:
-        cause = f"no signal, and no input with a sensor, is named '{signal}'"
-        raise document.error((*path, "signal"), cause + suggestion(signal, sensors))
-    condition, sensor = read_condition(document, path, defaults), sensors[signal]
-    is_capacity = sensor.type == "battery" and sensor.field.startswith("capacity")
-    holds_capacity = spec["condition"].get("battery_capacity", is_capacity)
-    if holds_capacity and not 0.0 <= condition.curve.failed < condition.curve.new:
-        raise document.error(path, "a battery's capacity must fall from new to failed")
-    return {"condition": condition, "signal": signal, "holds_capacity": holds_capacity}
+    return read_conditions(document, part, defaults, sensors)
 
 
 def _ageing(

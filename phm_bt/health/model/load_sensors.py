@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from phm_bt.errors import suggestion
 from phm_bt.files.document import Document, KeyPath
-from phm_bt.health.model.inputs import PAYLOAD, SENSOR_TYPES, Sensor
+from phm_bt.health.condition.battery_signals import DERIVED
+from phm_bt.health.model.inputs import FORWARD, PAYLOAD, SENSOR_TYPES, TURNING, Sensor
+from phm_bt.health.model.robot_model import Part
 from phm_bt.health.reports import ODOMETRY
 from phm_bt.health.sensing.units import UNITS, Unit
 
 DEFAULT_TIMEOUT_S = 3.0
 # Of running time. Many condition monitors report only a few times an hour.
 _SIGNAL_TIMEOUT_S = 3600.0
+# A battery's energy and resistance show only while it is worked, which may not be for weeks.
+_DERIVED_TIMEOUT_S = 30 * 86400.0
 # Odometry this far past the top speed is a glitch, such as a reset of the wheel counters.
 _BELIEVABLE_SPEED_RATIO = 3.0
 # Gauges pass the ends of their scale. A full TurtleBot3 reads 117%.
@@ -37,7 +42,15 @@ _OWNERS = {
 }
 _NEEDED = {"joint_state": ("joint",), "diagnostic": ("status", "key"), "battery": ("field",)}
 _FIELDS = {
-    "battery": ("temperature", "current", "voltage", "charge", "capacity", "capacity_ratio"),
+    "battery": (
+        "temperature",
+        "current",
+        "voltage",
+        "charge",
+        "capacity",
+        "capacity_ratio",
+        *DERIVED,
+    ),
     "joint_state": ("position", "velocity", "effort"),
     "imu": tuple(
         f"{vector}{axis}"
@@ -93,8 +106,23 @@ def read_signals(document: Document, input_names: Collection[str]) -> dict[str, 
     for name, spec in document.data.get("signals", {}).items():
         if name in input_names or name == ODOMETRY:
             raise document.error(("signals", name), "an input has this name already")
-        signals[name] = read_sensor(document, ("signals", name), spec, name, _SIGNAL_TIMEOUT_S)[1]
+        is_derived = spec["type"] == "battery" and spec.get("field") in DERIVED
+        timeout_s = _DERIVED_TIMEOUT_S if is_derived else _SIGNAL_TIMEOUT_S
+        _, sensor = read_sensor(document, ("signals", name), spec, name, timeout_s)
+        learns_period = not (is_derived or "timeout_s" in spec)
+        signals[name] = dataclasses.replace(sensor, learns_period=learns_period)
     return signals
+
+
+def motion_signals(odometry: Sensor, parts: Iterable[Part]) -> dict[str, Sensor]:
+    """Those of the odometry that the parts' conditions are judged by."""
+    used = {name for part in parts for each in part.conditions.values() for name in each.like_work}
+    plain = Sensor(odometry.topic, odometry.message_type, odometry.timeout_s, math.inf)
+    return {
+        name: dataclasses.replace(plain, field=f"twist.twist.{field}", scale=scale)
+        for name, field, scale in ((FORWARD, "linear.x", odometry.scale), (TURNING, "angular.z", 1))
+        if name in used
+    }
 
 
 def odometry_sensor(spec: Mapping[str, Any], max_speed_mps: float) -> Sensor:

@@ -43,10 +43,22 @@ class Part:
     lead_time_days: float = 0.0
     service_interval_days: float = math.inf  # it is due this long after it was fitted, at latest
     service_interval_h: float = math.inf  # and at this age
-    condition: Condition | None = None
-    signal: str = ""  # the signal or the input that `condition` follows
-    holds_capacity: bool = False  # the signal is the battery's capacity
     was: str = ""  # its name before an edit of the model, or "new"
+    #: By the signal or the input that each follows. Only the first may have a curve.
+    conditions: Mapping[str, Condition] = dataclasses.field(default_factory=dict, hash=False)
+
+    @property
+    def signal(self) -> str:
+        """The first that it follows, if any."""
+        return next(iter(self.conditions), "")
+
+    @property
+    def condition(self) -> Condition | None:
+        return self.conditions.get(self.signal)
+
+    @property
+    def holds_capacity(self) -> bool:
+        return any(each.holds_capacity for each in self.conditions.values())
 
 
 @dataclass(frozen=True, eq=False)

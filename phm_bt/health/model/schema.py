@@ -116,13 +116,9 @@ def schema(*, with_handbook: bool = True, with_condition: bool = True) -> Schema
     """`handbook` and `condition` are slow to load. Without them, each takes any mapping."""
     condition: Schema = {"type": "object"}
     if with_condition:
-        from phm_bt.prognostics.condition import CONDITION_KEYS
+        from phm_bt.health.condition.loading import condition_schema
 
-        own = {
-            "signal": described(NAME, "The signal, or the input, that shows this part's wear."),
-            "battery_capacity": {"type": "boolean", "description": "It is the battery's capacity."},
-        }
-        condition = record({**own, **CONDITION_KEYS}, ["signal"])
+        condition = condition_schema()
     handbook: Schema = {"type": "object"}
     if with_handbook:
         from phm_bt.reliability.handbook import handbook_schema

@@ -155,6 +155,7 @@ class WearKeeper:
         """Says which of them could not be used."""
         troubles, signals = [], self.monitor.signals
         signals.reset(readings)
+        signals.learn_from(readings, lambda part: self.store.events(part, None))
         for name, dumped in readings.items():
             try:
                 if dumped and name in signals.trackers and not signals.restore(name, dumped):

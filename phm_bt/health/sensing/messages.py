@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from phm_bt.health.condition.battery_signals import DERIVED
 from phm_bt.health.model.inputs import Sensor, follow
 from phm_bt.health.sensing.ownership import UNSIGNED
 from phm_bt.health.sensing.senders import NoValueError, Value
@@ -44,6 +45,8 @@ def extractor(sensor: Sensor, is_ours: Callable[[Any], bool | None], unit: str =
         read = _Rms(sensor)
     elif sensor.type == "diagnostic":
         read = _StatusValue(sensor, is_ours, unit)
+    elif sensor.type == "battery" and sensor.field in DERIVED:
+        read = DERIVED[sensor.field]()
     elif sensor.type in ("battery", "joint_state"):
         read = functools.partial(_battery if sensor.type == "battery" else _joint, sensor)
     else:

@@ -90,8 +90,8 @@ class HealthMonitor:
             if name in self.signals.followers:
                 channel = channel or self.readings.channels.get(name)
                 if channel is not None and not channel.doubt and not self.is_paused:
-                    now, age_h = self.conditions(), self._wear.age_h
-                    self.signals.observe(name, channel.reading, age_h, self._rates_in(now), now)
+                    now = self.conditions()
+                    self.signals.observe(name, channel, self._wear, self._rates_in(now), now)
             self._state = None
 
     def distrust(self, time_s: float, name: str, cause: str) -> None:
@@ -207,7 +207,7 @@ class HealthMonitor:
         with self.lock:
             if self._state is None:
                 wear, present = self._wear, self.conditions()
-                conditioned, capacity_ratio = self.signals.assess(wear.age_h)
+                conditioned, capacity_ratio = self.signals.assess(wear)
                 self._state = HealthState(
                     model=self._model,
                     time_s=self._time_s or 0.0,
@@ -256,7 +256,7 @@ class HealthMonitor:
                 duration_h, rates = duration_s * self._hours_per_s, self._rates_in(present)
                 assumed = self._wear.run(duration_h, present, self.readings, rates)
                 self.duty.add(duration_h, rates, assumed)
-                self.signals.run(duration_s, rates)
+                self.signals.run(duration_s, duration_h, rates)
             self.readings.settle(duration_s, present)
             self._time_s = until_s
             self._present = self._state = None

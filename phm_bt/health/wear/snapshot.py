@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +24,13 @@ from phm_bt.reliability.system import System
 _RUINOUS_RATE = 1e15
 
 
+class Finding(NamedTuple):
+    """Why a part's signal asks for an inspection."""
+
+    kind: Literal["change", "silent"]
+    reason: str
+
+
 class Conditioned(NamedTuple):
     """What a part's condition signal says of it."""
 
@@ -31,6 +38,7 @@ class Conditioned(NamedTuple):
     status: str = "tracking"
     value: float = math.nan  # the signal's level, at like work
     rests_on_signal: bool = True  # false where the law has fallen back to age
+    findings: tuple[Finding, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

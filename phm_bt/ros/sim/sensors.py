@@ -75,6 +75,11 @@ def _fill(message: Any, sensor: Sensor, value: float, position: Point, sign: flo
         message.twist.twist.linear.x = value
     elif sensor.type == "battery" and field == "capacity_ratio":
         message.capacity, message.design_capacity = value * _DESIGN_AH, _DESIGN_AH
+    elif sensor.type == "battery" and field == "internal_resistance":
+        message.current = -5.0 - 2.0 * sign
+        message.voltage = 24.0 + value * message.current
+    elif sensor.type == "battery" and field == "usable_energy":
+        pass  # no one message can carry it
     elif sensor.type == "joint_state":
         if sensor.source not in message.name:
             message.name.append(sensor.source)

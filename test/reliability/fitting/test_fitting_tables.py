@@ -145,6 +145,7 @@ def test_a_faulty_row_is_refused_with_its_line(tmp_path, text, line, cause):
         "unit,hours,failed,entry_hours,last_good_hours/ a,10,1,0,0/ b,30,1,0,20"
         "/ c,35,1,0,/ d,40,0,0,",
         "lower,upper/ ,10/ 20,30/ 35,35/ 40,",
+        "lower_bound,upper_bound,event/ 0,10,0/ 20,30,0/ 35,35,1/ 40,inf,0",
         "lower,upper,event/ 10,10,Left/ 20,30,Interval/ 35,35,Exact/ 40,9999,Right",
         "hours,last inspection/ <10,/ 30,20/ 35,NA/ 40+,35",
     ],

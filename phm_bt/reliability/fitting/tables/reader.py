@@ -51,6 +51,8 @@ def read_observations(path: FilePath, layout: Layout) -> tuple[Observations, tup
         columns["last_good_hours"] = np.repeat(good_h, 2)
     else:
         ends = _outcomes(cells, implied)
+        if "upper" in numbers:
+            ends[_unseen_failures(cells, ends, good_h, numbers["upper"])] = Outcome.BETWEEN
         is_running = ends == Outcome.RUNNING
         cause = "a failure between two times needs the first; give --column lower=HEADING"
         cells.refuse((ends == Outcome.BETWEEN) & np.isnan(good_h), cause)
@@ -190,6 +192,21 @@ def _outcomes(cells: Cells, implied: Any) -> Any:
     clash = (implied == Outcome.RUNNING) & (ends == Outcome.FAILED)
     cells.refuse(clash, f"'{heading}' says that it failed, and its time says that it still runs")
     return np.where(is_implied, implied, ends)
+
+
+def _unseen_failures(cells: Cells, ends: Any, lower_h: Floats, upper_h: Floats) -> Flags:
+    """lifelines flags only the failures whose time is exact, and gives the others an interval."""
+    role = next((role for role in _STATUSES if role in cells.places), None)
+    is_interval = (lower_h < upper_h) & np.isfinite(upper_h)
+    unseen: Flags = is_interval & (ends == Outcome.RUNNING)
+    is_flag = role is not None and outcomes.is_flag(set(cells.texts(cells.places[role])))
+    if not (is_flag and unseen.any()) or (is_interval & ~unseen).any():
+        return np.zeros(len(ends), bool)
+    if (upper_h[unseen] > np.nanmax(lower_h)).all() and np.isfinite(upper_h).all():
+        cause = "it may be a survivor or a failure; leave a survivor's upper time blank"
+        cells.refuse(unseen, f"{cause}, or mark a failure as failed")
+    cells.notes.append(f"{unseen.sum()} row(s) with two times failed between them, unseen")
+    return unseen
 
 
 def _find_status(cells: Cells) -> str | None:
