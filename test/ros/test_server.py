@@ -28,6 +28,7 @@ from support.models import arrhenius
 from support.station import Station
 
 from phm_bt.errors import InputError, PhmError
+from phm_bt.health.record import rows
 from phm_bt.health.record.events import Entry
 from phm_bt.ros.server.node import ReliabilityServer
 from phm_bt.routing.advisor import Advisor
@@ -129,18 +130,26 @@ def test_a_plan_with_fifty_stops_comes_back_whole(station):
     assert plan.chosen.forecast.distance_m > 1000
 
 
-def test_a_long_plan_holds_up_neither_readings_nor_queries(tmp_path, monkeypatch):
-    """The server is in this process, so that the plan lasts until the test lets it go on."""
-    has_begun, may_go_on, plan = threading.Event(), threading.Event(), Advisor.plan
+@pytest.mark.parametrize(
+    ("owner", "slow", "ask"),
+    [
+        (Advisor, "plan", lambda health: health.plan(PlanRequest((0, 0), ((3, 4),)))),
+        (rows, "insert_events", lambda health: health.record(Entry("note", note="slow"))),
+    ],
+    ids=["plan", "disk"],
+)
+def test_slow_work_holds_up_neither_readings_nor_queries(tmp_path, monkeypatch, owner, slow, ask):
+    """The server is in this process, so that the work lasts until the test lets it go on."""
+    has_begun, may_go_on, work = threading.Event(), threading.Event(), getattr(owner, slow)
 
     def held(*arguments):
         has_begun.set()
         assert may_go_on.wait(300)
-        return plan(*arguments)
+        return work(*arguments)
 
-    monkeypatch.setattr(Advisor, "plan", held)
-    with started(tmp_path, "long_plan") as station:
-        settings = [Parameter("model", value=station.model), Parameter("store", value="none")]
+    with started(tmp_path, f"slow_{slow}") as station:
+        files = {"model": station.model, "store": str(tmp_path / "wear.db")}
+        settings = [Parameter(name, value=value) for name, value in files.items()]
         node = Node(
             "reliability_server", context=station.node.context, parameter_overrides=settings
         )
@@ -148,12 +157,13 @@ def test_a_long_plan_holds_up_neither_readings_nor_queries(tmp_path, monkeypatch
         station.callback(may_go_on.set)
         station.executor.add_node(node)
         station.until(lambda: station.health.is_ready)
-        answer = station.health.plan(PlanRequest((0, 0), ((3, 4),)))
+        monkeypatch.setattr(owner, slow, held)
+        answer = ask(station.health)
         station.until(has_begun.is_set)
         settle(station, lambda report: report.charge == 0.5, charge=50.0)
         assert not answer.done()
         may_go_on.set()
-        assert station.wait(answer).chosen.forecast.distance_m == pytest.approx(5)
+        assert station.wait(answer)
 
 
 def test_the_charge_has_its_scale_and_an_invalid_one_is_unknown(station):
