@@ -19,7 +19,7 @@ from phm_bt.cli.options import echo_json, json_option
 from phm_bt.console.scenario_loop import adapted
 from phm_bt.console.workspace import is_shipped
 from phm_bt.files.text import write_atomically
-from phm_bt.routing.learning import LearntZone
+from phm_bt.routing.learning.areas import LearntZone
 from phm_bt.sim.log import Note, RunLog
 from phm_bt.sim.result import RunResult
 from phm_bt.sim.scenario import Scenario, load_scenario

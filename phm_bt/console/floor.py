@@ -14,7 +14,7 @@ import shapely
 from markupsafe import Markup
 
 from phm_bt.console.markup import points, shorten, svg, tag
-from phm_bt.routing.learning import LearntZone
+from phm_bt.routing.learning.areas import LearntZone
 from phm_bt.routing.maps import GridMap
 from phm_bt.routing.queries import Point, Polyline
 from phm_bt.routing.site import Site

@@ -14,7 +14,7 @@ from phm_bt.health.record.events import Entry, Event
 from phm_bt.health.record.history import sample
 from phm_bt.health.reports import HealthQuery, HealthReport
 from phm_bt.maintenance.reports import DueQuery, DueReport
-from phm_bt.routing.learning import LearntZone
+from phm_bt.routing.learning.areas import LearntZone
 from phm_bt.routing.queries import Point
 from phm_bt.sim.log import Note
 from phm_bt.tree.decisions import Decision

@@ -11,7 +11,7 @@ from phm_bt.console.chart import ChartAxis, line_chart, short_odds
 from phm_bt.console.floor import draw_floor, rejected_paths
 from phm_bt.console.markup import STATIC, render
 from phm_bt.console.tree import draw_tree
-from phm_bt.routing.learning import LearntZone
+from phm_bt.routing.learning.areas import LearntZone
 from phm_bt.sim.log import Note
 from phm_bt.sim.result import RunResult
 from phm_bt.tree.decisions import Decision

@@ -22,7 +22,7 @@ from phm_bt.ros.client.health_client import HealthClient
 from phm_bt.ros.messages import learnt_zones
 from phm_bt.ros.messages.health_messages import points
 from phm_bt.ros.nodes import LATCHED, parameter, running, spin_until, steady_timer
-from phm_bt.routing.learning import LearntZone, with_learnt
+from phm_bt.routing.learning.areas import LearntZone, with_learnt
 from phm_bt.routing.site import load_site
 from phm_bt.wording import hours, odds
 

@@ -195,3 +195,14 @@ def test_the_first_word_of_a_simulated_clock_adds_no_wear():
     monitor.advance(0.0)
     _hold(monitor, 500, 536, 25.0)
     assert _added_h(monitor) == pytest.approx(0.01)
+
+
+def test_wear_for_which_a_formula_has_no_value_is_assumed():
+    parts = f"parts: {{a: {{{LIFE}, acceleration: sqrt(2 - speed)}}, b: {{{LIFE}}}}}"
+    robot = "robot: {max_speed_mps: 1, odometry: {timeout_s: 7200}}"
+    monitor = HealthMonitor(model_from(f"format: 1\n{robot}\n{parts}"))
+    monitor.observe_motion(0, None, 2.1)
+    monitor.advance(3600)
+    wear = monitor.wear()
+    assert (wear["a"].age_h, wear["a"].assumed_h) == pytest.approx((1, 1))
+    assert (wear["b"].age_h, wear["b"].assumed_h) == pytest.approx((1, 0))

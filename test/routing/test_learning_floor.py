@@ -7,7 +7,8 @@ from support.patrol import MODEL, box, lanes, patrol
 
 from phm_bt.health.loader import load_model
 from phm_bt.health.wear.monitor import HealthMonitor
-from phm_bt.routing.learning import LearningFloor, memory
+from phm_bt.routing.learning import memory
+from phm_bt.routing.learning.learning_floor import LearningFloor
 from phm_bt.routing.site import Site
 from phm_bt.routing.zones import Zone, Zones
 

@@ -6,12 +6,16 @@ has passed. What it adds is assumed wear, and is taken back if the clock later s
 
 from __future__ import annotations
 
+import math
+import time
 from typing import Any
 
+from phm_bt.health.model.robot_model import RobotModel
 from phm_bt.health.record import events as kinds
 from phm_bt.health.record.events import Event
 from phm_bt.health.record.persistence import WearKeeper
 from phm_bt.health.record.spans import EARLIEST_DATE_S, Span
+from phm_bt.health.record.store import Store
 from phm_bt.wording import hours
 
 #: The first and the last date between which parts on the calendar have been aged.
@@ -19,6 +23,21 @@ SLOT = "calendar"
 # The dates of the longest pause, which is the one that a clock set too late would have made.
 _PAUSE_SLOT = "longest_pause"
 _SLACK_S = 600.0
+
+
+def days_in_service(store: Store, model: RobotModel) -> dict[str, float]:
+    """For each part with an interval in days: since it was replaced, or else the record began."""
+    names = [name for name, part in model.parts.items() if part.service_interval_days < math.inf]
+    if not names:
+        return {}
+    first_s, last_s = store.slot(SLOT) or (time.time(), 0.0)
+    now_s = max(time.time(), last_s)
+    # An entry that was made before the clock was set has no date.
+    dates_s = {name: store.replaced_s(name) or 0.0 for name in names}
+    return {
+        name: max(now_s - (date_s if date_s >= EARLIEST_DATE_S else first_s), 0.0) / 86_400.0
+        for name, date_s in dates_s.items()
+    }
 
 
 class Calendar:

@@ -135,6 +135,12 @@ class Store:
         found = self._read("SELECT unix_time_s, part, age_h, note FROM maintenance ORDER BY id")
         return [Maintenance(*row) for row in found]
 
+    def replaced_s(self, part: str) -> float | None:
+        """When the part was last replaced, in Unix time."""
+        latest = "SELECT MAX(unix_time_s) FROM maintenance WHERE part = ?"
+        found: float | None = self._read(latest, part)[0][0]
+        return found
+
     def history_json(
         self, kind: History, last: int | None = None, span_s: float = 0.0
     ) -> Iterator[str]:

@@ -28,6 +28,7 @@ class WearTable:
         # The assumed hours, and what they come to on a parked robot and on a typical one.
         self._guesses_h: Floats = np.zeros((3, len(parts)))
         self._default_rates = model.ageing_rates(model.resolve({}))
+        self._has_stood_in = False  # whether those have ever taken a formula's place
         self._factors = model.system.wear_factors(self.failed)
         self._inputs = [part.ageing.names for part in parts]
         self._rest_on = functools.lru_cache(256)(self._resting_on)
@@ -60,6 +61,10 @@ class WearTable:
         rates = self.rates(present.values) if rates is None else rates
         self.age_h += rates * duration_h
         assumed = self._rest_on(present.doubted)
+        if self._has_stood_in:
+            own = self._model.ageing_rates(present.values)
+            if (lacking := ~((own >= 0.0) & (own < np.inf))).any():
+                assumed = np.maximum(lacking, 0.0 if assumed is None else assumed)
         if assumed is not None:
             typical = parked = rates
             if present.guessed:
@@ -89,6 +94,7 @@ class WearTable:
         # A formula with no value here must not ruin the ages for good. Forecasts still fail.
         if not (rates.min() >= 0.0 and rates.max() < np.inf):
             rates = np.where((rates >= 0.0) & (rates < np.inf), rates, self._default_rates)
+            self._has_stood_in = True
         return np.asarray(rates * self._factors)
 
     def _resting_on(self, doubted: frozenset[str]) -> Floats | None:

@@ -8,7 +8,7 @@ from typing import Any
 from phm_bt_interfaces import msg
 
 from phm_bt.ros.messages.health_messages import fields, flat, points
-from phm_bt.routing.learning import LearntZone
+from phm_bt.routing.learning.areas import LearntZone
 
 #: The server publishes them here, latched.
 TOPIC = "learnt_zones"
