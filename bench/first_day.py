@@ -14,7 +14,7 @@ from types import SimpleNamespace as Fields
 import numpy as np
 
 from phm_bt.health.loader import load_model
-from phm_bt.health.sensing.feed import Feed
+from phm_bt.health.sensing.feed import MessageFeed
 from phm_bt.health.wear.monitor import HealthMonitor
 from phm_bt.maintenance.due import what_is_due
 
@@ -62,7 +62,7 @@ def message(time_s, noise):
 
 
 def share_of_core(signals):
-    feed, rng = Feed(HealthMonitor(load(signals))), np.random.default_rng(0)
+    feed, rng = MessageFeed(HealthMonitor(load(signals))), np.random.default_rng(0)
     rates = [(tap, RATES_HZ.get(tap.topic.rstrip("0123456789"))) for tap in feed.taps()]
     heard = [[tap for tap, hz in rates if hz and not step % (100 // hz)] for step in range(100)]
     used_s = 0.0

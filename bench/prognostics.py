@@ -21,7 +21,7 @@ from progpy.uncertain_data import MultivariateNormalDist
 from surpyval.degradation import DegradationAnalysis
 
 from phm_bt.prognostics.backtest import CHECKS
-from phm_bt.prognostics.condition import Condition
+from phm_bt.prognostics.condition import ConditionSpec
 from phm_bt.prognostics.histories import Unit, read_histories
 from phm_bt.prognostics.learning import learn
 from phm_bt.prognostics.posterior import LEVELS
@@ -51,7 +51,7 @@ def ours(units, limit):
     curve = learn(units, limit).curve
 
     def forecast(known):
-        tracker = Tracker(Condition(curve), curve.life)
+        tracker = Tracker(ConditionSpec(curve), curve.life)
         for age_h, value in zip(known.hours[:-1], known.values[:-1], strict=True):
             tracker.observe(age_h, value)
         tracker.assess(known.hours[-2])
@@ -141,7 +141,7 @@ def compare(units, limit, methods):
 
 def cost_after(curve, readings):
     """A life of so many readings: the time of one more, and of a forecast that is made anew."""
-    tracker, used = Tracker(Condition(curve), curve.life), np.linspace(0.0, 0.7, readings)
+    tracker, used = Tracker(ConditionSpec(curve), curve.life), np.linspace(0.0, 0.7, readings)
     noise = np.random.default_rng(0).normal(0.0, curve.model.noise_at(curve.new), readings)
     ages_h, values = (used * curve.life.median_h).tolist(), curve.model.mean_at(used) + noise
     for age_h, value in zip(ages_h, values.tolist(), strict=True):

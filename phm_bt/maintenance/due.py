@@ -12,7 +12,7 @@ from phm_bt.health.wear.snapshot import HealthSnapshot
 from phm_bt.maintenance import inspections
 from phm_bt.maintenance.policy import Policy, policy
 from phm_bt.maintenance.redundancy import Redundancy
-from phm_bt.maintenance.renewal import HAZARDS, Cells, best_stop, from_zero
+from phm_bt.maintenance.renewal import HAZARDS, LifeCells, best_stop, from_zero
 from phm_bt.maintenance.reports import DEFAULT_PRICES, Basis, DueQuery, DueReport, PartDue
 from phm_bt.maintenance.retirement import MOST_CYCLES, NewPart, last_stop
 from phm_bt.reliability.numerics import Floats, Indices
@@ -122,7 +122,7 @@ class _Margins:
             name = state.system.names[row]
             law, share = state.model.parts[name].law, _no_sign_share(state, name)
             stop = last_stop(
-                Cells(cells.edges_h[place], cells.ending[0], cells.stopping[place]),
+                LifeCells(cells.edges_h[place], cells.ending[0], cells.stopping[place]),
                 NewPart(law, own.service_h[row], own.extra_h[row], share),
                 left_h[row],
             )
@@ -146,14 +146,14 @@ def _until_retirement_h(state: HealthSnapshot, retire_in_days: float) -> Floats:
     return np.where(state.wear_per_day > 0.0, state.wear_per_day * retire_in_days, math.inf)
 
 
-def _cells(state: HealthSnapshot, rows: Indices) -> Cells:
+def _cells(state: HealthSnapshot, rows: Indices) -> LifeCells:
     """A failure that a quiet signal is yet to announce will cost a service, not a breakdown.
 
     So such a part keeps the share of its age's hazard that it has now. Were all of its later
     failures counted, it would always look nearly due, and be replaced at any other part's visit.
     """
     edges_h = from_zero(state.system.part_hours_until(state.age_h, HAZARDS[1:])[rows])
-    cells = Cells.in_series(edges_h, HAZARDS)
+    cells = LifeCells.in_series(edges_h, HAZARDS)
     stopping = np.repeat(cells.stopping, len(rows), axis=0)
     for place, row in enumerate(rows.tolist()):
         name = state.system.names[row]

@@ -9,7 +9,7 @@ import numpy as np
 
 from phm_bt.health.wear.snapshot import HealthSnapshot
 from phm_bt.maintenance.policy import Policy
-from phm_bt.maintenance.renewal import HAZARDS, Cells, best_stop, from_zero, long_run_cost
+from phm_bt.maintenance.renewal import HAZARDS, LifeCells, best_stop, from_zero, long_run_cost
 from phm_bt.reliability.aged import AgedSystem
 from phm_bt.reliability.numerics import TINY, Floats
 
@@ -58,7 +58,7 @@ class Redundancy:
             self._state.system.part_hours_until(self._state.age_h, HAZARDS[1:]),
         )
 
-    def _cells(self, row: int, edges_h: Floats, age_h: Floats, unseen_h: Floats) -> Cells:
+    def _cells(self, row: int, edges_h: Floats, age_h: Floats, unseen_h: Floats) -> LifeCells:
         middles_h = 0.5 * (edges_h[0, 1:] + edges_h[0, :-1])
         hours = middles_h / max(self._own_rates[row], 1e-9)
         # Like parts stand side by side, and one pass through the diagram serves them all.
@@ -66,7 +66,7 @@ class Redundancy:
             self._latest[id(age_h)] = hours.tobytes(), self._shares(age_h, unseen_h, hours)
         shares = self._latest[id(age_h)][1][row]
         own = np.diff(HAZARDS)[None, :]
-        return Cells(edges_h, own * shares if self._unwatched[row] else own, own * shares)
+        return LifeCells(edges_h, own * shares if self._unwatched[row] else own, own * shares)
 
     def _shares(self, age_h: Floats, unseen_h: Floats, hours: Floats) -> Floats:
         """The same, after each of these running hours: [parts, hours]."""

@@ -25,7 +25,7 @@ HAZARDS = np.concatenate([[0.0], np.geomspace(1e-7, 22.0, 127)])
 _FINE_HAZARDS = np.concatenate([[0.0], np.geomspace(1e-9, 22.0, 2047)])
 
 
-class Cells(NamedTuple):
+class LifeCells(NamedTuple):
     """The rest of some parts' lives, one part a row."""
 
     edges_h: Floats  # effective hours from now: [parts, cells + 1]
@@ -33,7 +33,7 @@ class Cells(NamedTuple):
     stopping: Floats  # the hazard of a failure that stops the robot
 
     @classmethod
-    def in_series(cls, edges_h: Floats, hazards: Floats) -> Cells:
+    def in_series(cls, edges_h: Floats, hazards: Floats) -> LifeCells:
         steps = np.diff(hazards)[None, :]
         return cls(edges_h, steps, steps)
 
@@ -62,7 +62,7 @@ def renewal(law: LifeLaw, service_cost_h: float, breakdown_cost_h: float) -> Ren
     service_h, extra_h = np.array([service_cost_h]), np.array([breakdown_cost_h - service_cost_h])
     with np.errstate(all="ignore"):
         edges_h = LawArrays([law]).hours_until(np.zeros((1, 1)), _FINE_HAZARDS[1:])
-    cells = Cells.in_series(from_zero(edges_h), _FINE_HAZARDS)
+    cells = LifeCells.in_series(from_zero(edges_h), _FINE_HAZARDS)
     cost_per_h = long_run_cost(cells, service_h, extra_h)
     due_h, nearly_h = (float(each[0]) for each in best_stop(cells, cost_per_h, service_h, extra_h))
     life_cost_per_h = 0.0
@@ -80,14 +80,14 @@ def from_zero(edges_h: Floats) -> Floats:
     return np.concatenate([np.zeros((len(edges_h), 1)), edges_h], axis=1)
 
 
-def long_run_cost(cells: Cells, service_h: Floats, extra_h: Floats) -> Floats:
+def long_run_cost(cells: LifeCells, service_h: Floats, extra_h: Floats) -> Floats:
     """The least cost of an effective hour, for new parts. A breakdown costs `extra_h` more."""
     _, hours, stops = _expected(cells)
     cycle_costs_h = service_h[:, None] + extra_h[:, None] * stops.cumsum(axis=1)
     return np.asarray((cycle_costs_h / np.maximum(hours.cumsum(axis=1), 1e-200)).min(axis=1))
 
 
-def best_stop(cells: Cells, cost_per_h: Floats, service_h: Floats, extra_h: Floats) -> DueTimes:
+def best_stop(cells: LifeCells, cost_per_h: Floats, service_h: Floats, extra_h: Floats) -> DueTimes:
     """The moment up to which going on saves most, where a new part costs `cost_per_h`.
 
     The most is taken over the whole life, so a part is not replaced for its early failures.
@@ -110,7 +110,7 @@ def best_stop(cells: Cells, cost_per_h: Floats, service_h: Floats, extra_h: Floa
     return DueTimes(due_h, nearly_h)
 
 
-def _expected(cells: Cells) -> tuple[Floats, Floats, Floats]:
+def _expected(cells: LifeCells) -> tuple[Floats, Floats, Floats]:
     """The chance of reaching each edge, and the hours and breakdowns to expect in each cell."""
     ending = np.maximum(cells.ending, 1e-200)
     alive = np.ones((len(ending), ending.shape[1] + 1))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phm_bt.maintenance.renewal import NEARLY_DUE_SHARE, Cells
+from phm_bt.maintenance.renewal import NEARLY_DUE_SHARE, LifeCells
 from phm_bt.reliability.laws import LifeLaw
 from phm_bt.reliability.numerics import TINY, Floats
 
@@ -38,7 +38,7 @@ class LastStop(NamedTuple):
     new_cost_per_h: float
 
 
-def last_stop(fitted: Cells, new: NewPart, left_h: float) -> LastStop:
+def last_stop(fitted: LifeCells, new: NewPart, left_h: float) -> LastStop:
     """`fitted` is one part's row of cells, and `left_h` its wear until the robot retires."""
     moments_h = left_h * _SHARES
     ending, stopping = (

@@ -69,7 +69,7 @@ CONDITION_KEYS: dict[str, Schema] = {
 
 
 @dataclass(frozen=True, eq=False)
-class Condition:
+class ConditionSpec:
     curve: Curve | None  # with none, the part's own first readings are the baseline
     expected: Formula | None = None
     when: Formula | None = None
@@ -101,7 +101,7 @@ def read_condition(
     input_names: Collection[str],
     signal_names: Collection[str],
     usual: Alarm,
-) -> Condition:
+) -> ConditionSpec:
     """`usual` is the alarm that suits the signal, should it have no levels."""
     spec = document.data
     for key in path:
@@ -117,7 +117,7 @@ def read_condition(
                 raise document.error((*path, key), error.cause) from None
             _require(document, (*path, key), formulas[key].names, input_names)
     steps = like_work if isinstance(like_work, dict) else dict.fromkeys(like_work)
-    condition = Condition(None, formulas.get("expected"), formulas.get("when"), steps)
+    condition = ConditionSpec(None, formulas.get("expected"), formulas.get("when"), steps)
     if spec.keys().isdisjoint(("curve", "new", "failed", "no_sign_share")):
         against = tuple(spec["against"]) if "against" in spec else None
         alarm = _alarm(document, path, spec, usual)

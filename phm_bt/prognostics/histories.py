@@ -14,7 +14,7 @@ from phm_bt.files.limits import MAX_HISTORY_UNITS
 from phm_bt.files.table import Table, read_table, unused_note
 from phm_bt.files.text import FilePath
 from phm_bt.prognostics.summary import Summary, noise_sd, summarise, without_outliers
-from phm_bt.reliability.fitting.tables.outcomes import Outcome, UnclearError, meanings
+from phm_bt.reliability.fitting.tables.outcomes import RowOutcome, UnclearError, meanings
 from phm_bt.reliability.numerics import Floats
 
 MAX_MAGNITUDE = 1e15  # of an age or a reading
@@ -169,7 +169,7 @@ def _flags(table: Table, headings: Mapping[str, str], notes: list[str]) -> Float
     except UnclearError as error:
         raise table.error(texts.index(error.value), f"{error}{error.remedy or _REMEDY}") from None
     return np.array(
-        [means[text] is not Outcome.RUNNING if text else np.nan for text in texts], float
+        [means[text] is not RowOutcome.RUNNING if text else np.nan for text in texts], float
     )
 
 

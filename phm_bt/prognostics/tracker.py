@@ -10,7 +10,7 @@ import numpy as np
 
 from phm_bt.errors import InputError
 from phm_bt.prognostics.assessment import Assessment
-from phm_bt.prognostics.condition import Condition
+from phm_bt.prognostics.condition import ConditionSpec
 from phm_bt.prognostics.histories import MAX_MAGNITUDE
 from phm_bt.prognostics.like_work import LikeWork
 from phm_bt.prognostics.online_forecast import Judgement
@@ -32,7 +32,7 @@ class Tracker:
     Ages are effective hours. The caller keeps threads apart.
     """
 
-    def __init__(self, condition: Condition, law: LifeLaw) -> None:
+    def __init__(self, condition: ConditionSpec, law: LifeLaw) -> None:
         self.condition = condition
         self.revision = 0  # counts changes, so that a store knows when to write
         assert condition.curve is not None

@@ -20,21 +20,6 @@ from phm_bt.reliability.laws import (
 )
 from phm_bt.reliability.spec import SpecError, law_schema, one_of, read_law
 
-__all__ = [
-    "Bathtub",
-    "Exponential",
-    "Gamma",
-    "Gumbel",
-    "LifeLaw",
-    "Lognormal",
-    "Mechatronic",
-    "Normal",
-    "Weibull",
-    "life_from_spec",
-    "life_schema",
-    "life_to_spec",
-]
-
 
 def _positive(description: str, **keywords: float) -> Schema:
     return number(description, exclusiveMinimum=0, **keywords)

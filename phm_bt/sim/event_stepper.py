@@ -24,12 +24,13 @@ _USED = np.linspace(0.0, 1.0, 4001)
 
 
 class Strides:
-    """A stride ends at a stop, at the edge of a zone, and before a reading could time out.
+    """Runs a simulation in long steps, called strides.
 
-    An idle robot is ticked before every stride, and a busy one at each stop. While it is busy its
-    tree's clock stands still, except for a round of questions to the health service: after each
-    delivery or breakdown, when its map changes, when a watched signal moves, and at least every
-    40 s. So accelerated wear cannot step over a warning.
+    A stride ends at a stop, at the edge of a zone, and before a reading could time out. An idle
+    robot is ticked before every stride, and a busy one at each stop. While it is busy its tree's
+    clock stands still, except for a round of questions to the health service: after each delivery
+    or breakdown, when its map changes, when a watched signal moves, and at least every 40 s. So
+    accelerated wear cannot step over a warning.
     """
 
     def __init__(

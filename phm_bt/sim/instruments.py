@@ -30,7 +30,7 @@ class Instruments:
         ]
 
     def read_inputs(self, values: Values) -> dict[str, float]:
-        """In each message's own unit."""
+        """What the inputs' sensors read, in each message's own unit."""
         readings = {}
         for name, sensor, noise in self._sensors:
             value, (low, high) = values[name], sensor.range
@@ -41,7 +41,10 @@ class Instruments:
         return readings
 
     def read_signals(self, values: Values) -> Mapping[str, float]:
-        """In each message's own unit. A signal that parts share shows the most worn of them."""
+        """What the signals' sensors read.
+
+        In each message's own unit. A signal that parts share shows the most worn of them.
+        """
         readings, worst = {}, dict[str, float]()
         for index, name, shown, work in self._shown:
             level, own = self._wear.level(index), self._wear.copies[index].signal
@@ -59,7 +62,7 @@ class Instruments:
 
 
 def _normals(seed: int, stream: int) -> Iterator[float]:
-    """Drawn in blocks, since NumPy is slow with a few numbers."""
+    """Standard normal numbers, drawn in blocks since NumPy is slow with a few."""
     rng = np.random.default_rng([seed, stream])
     while True:
         yield from rng.normal(size=1024).tolist()

@@ -14,7 +14,7 @@ from phm_bt.health.model.inputs import PAYLOAD, SPEED
 from phm_bt.health.model.robot_model import RobotModel
 
 if TYPE_CHECKING:
-    from phm_bt.prognostics.condition import Condition
+    from phm_bt.prognostics.condition import ConditionSpec
 
 Values = Mapping[str, float]
 
@@ -51,7 +51,7 @@ class Signal:
     is_heat: bool = False  # its change adds to the drives' temperature
 
     def progress(self, level: Any) -> Any:
-        """0 at a typical copy's level when new, and 1 at its level at failure."""
+        """How far a level has come: 0 for a typical copy when new, and 1 at its failure."""
         return (level - self.new) / (self.failed - self.new)
 
 
@@ -77,7 +77,10 @@ class Copy:
     gives_sign: bool
 
     def level(self, used: Any) -> Any:
-        """At the reference work and without noise. `used` is the true age over the true life."""
+        """The signal's level.
+
+        At the reference work and without noise. `used` is the true age over the true life.
+        """
         signal = self.signal
         change = (signal.failed - signal.new) * self.change_ratio * self.gives_sign
         return self.new_ratio * (signal.new + change * signal.shape(used, self.onset))
@@ -99,9 +102,10 @@ def draw_copy(signal: Signal, seed: int, design: int, number: int) -> Copy:
 
 
 def signal_for(part: str, new: float, failed: float) -> Signal:
-    """The part's name picks the shape. `new` and `failed` are the levels that the model expects.
+    """A part's true signal.
 
-    A known kind whose signal is given relative to new keeps its own levels, whatever the model
+    The part's name picks the shape. `new` and `failed` are the levels that the model expects. A
+    known kind whose signal is given relative to new keeps its own levels, whatever the model
     expects. Any other is stretched between the model's levels, which alone give its unit.
     """
     known = next((signal for word, signal in _BY_WORD.items() if word in part.lower()), None)
@@ -112,7 +116,7 @@ def signal_for(part: str, new: float, failed: float) -> Signal:
 
 
 def true_signals(model: RobotModel) -> dict[str, Signal]:
-    """By part. A condition that follows an input, such as a temperature, is not simulated."""
+    """The true signal of each part that has one. Conditions that follow an input have none."""
     signals = {}
     for name, part in model.parts.items():
         if part.condition is not None and part.signal in model.signals:
@@ -123,7 +127,7 @@ def true_signals(model: RobotModel) -> dict[str, Signal]:
     return signals
 
 
-def shown_as(model: RobotModel, name: str, condition: Condition, signal: Signal) -> Signal:
+def shown_as(model: RobotModel, name: str, condition: ConditionSpec, signal: Signal) -> Signal:
     """What the sensor of this name makes of a part's wear, which follows `signal`."""
     sensor, alarm = model.signals[name], condition.alarm
     if condition.curve:
@@ -142,7 +146,7 @@ def shown_as(model: RobotModel, name: str, condition: Condition, signal: Signal)
 
 
 def work_factor(
-    model: RobotModel, condition: Condition, signal: Signal
+    model: RobotModel, condition: ConditionSpec, signal: Signal
 ) -> Callable[[Values], float]:
     """How the work scales the signal: as the model says, or else as it does a vibration."""
     if condition.expected is not None:

@@ -18,7 +18,7 @@ from phm_bt.health.loader import load_model
 from phm_bt.health.record.events import Entry
 from phm_bt.health.record.persistence import WearKeeper
 from phm_bt.health.record.store import Store
-from phm_bt.health.sensing.feed import Feed
+from phm_bt.health.sensing.feed import MessageFeed
 from phm_bt.health.wear.monitor import HealthMonitor
 
 LIDAR = "format: 1\nparts: {lidar: {life: {law: exponential, mttf_h: 9000}, diagnostic: scan}}\n"
@@ -273,7 +273,7 @@ def test_a_list_with_names_is_read_by_name(folder, path):
 def watched(model, statuses, seconds=30, namespace="", senders=()):
     """The state after `statuses` has given those of each second."""
     keeper = WearKeeper(HealthMonitor(model_from(model)), Store(None))
-    feed = Feed(keeper.monitor, None, namespace, keeper.count_fault)
+    feed = MessageFeed(keeper.monitor, None, namespace, keeper.count_fault)
     feed.ownership.see_senders(senders, {space for _, space in senders})
     for time_s in range(seconds):
         keeper.monitor.advance(time_s)

@@ -11,7 +11,7 @@ from phm_bt.errors import InputError
 from phm_bt.health.loader import load_model
 from phm_bt.health.record.persistence import WearKeeper
 from phm_bt.health.record.store import Store
-from phm_bt.health.sensing.feed import Feed
+from phm_bt.health.sensing.feed import MessageFeed
 from phm_bt.health.wear.monitor import HealthMonitor
 
 PART = "parts: {lidar: {life: {law: exponential, mttf_h: 9000}, age_h: 9000, diagnostic: scan}}\n"
@@ -20,7 +20,7 @@ PART = "parts: {lidar: {life: {law: exponential, mttf_h: 9000}, age_h: 9000, dia
 class Robot:
     def __init__(self, text="", namespace=""):
         self.monitor = HealthMonitor(model_from(f"format: 1\n{PART}{text}"))
-        self.feed = Feed(
+        self.feed = MessageFeed(
             self.monitor, None, namespace, WearKeeper(self.monitor, Store(None)).count_fault
         )
         self.taps = self.feed.taps()

@@ -14,7 +14,7 @@ from phm_bt.health.condition.battery_signals import DERIVED
 from phm_bt.health.model.inputs import FORWARD, PAYLOAD, SPEED, TURNING, Sensor
 from phm_bt.health.reports import CHARGE
 from phm_bt.prognostics.baseline import Alarm
-from phm_bt.prognostics.condition import CONDITION_KEYS, Condition, read_condition
+from phm_bt.prognostics.condition import CONDITION_KEYS, ConditionSpec, read_condition
 
 _MOST_SIGNALS = 8
 # Speed and payload are cut into this many steps, up to the robot's most.
@@ -40,12 +40,12 @@ def condition_schema() -> Schema:
 
 def read_conditions(
     document: Document, part: str, defaults: Mapping[str, float], sensors: Mapping[str, Sensor]
-) -> dict[str, Condition]:
+) -> dict[str, ConditionSpec]:
     """By signal. `sensors` are those of the signals and of the inputs."""
     path: KeyPath = ("parts", part, "condition")
     specs = document.data["parts"][part]["condition"]
     places = [(*path, n) for n in range(len(specs))] if isinstance(specs, list) else [path]
-    conditions: dict[str, Condition] = {}
+    conditions: dict[str, ConditionSpec] = {}
     for place, spec in zip(places, specs if isinstance(specs, list) else [specs], strict=True):
         signal = spec["signal"]
         if signal not in sensors:
@@ -70,7 +70,7 @@ def _read(
     spec: Mapping[str, Any],
     defaults: Mapping[str, float],
     sensors: Mapping[str, Sensor],
-) -> Condition:
+) -> ConditionSpec:
     sensor = sensors[spec["signal"]]
     is_capacity = sensor.type == "battery" and sensor.field.startswith(("capacity", "usable"))
     holds_capacity = spec.get("battery_capacity", is_capacity)
@@ -104,7 +104,7 @@ def _read(
 
 
 def _usual_work(
-    document: Document, sensors: Mapping[str, Sensor], signal: str, condition: Condition
+    document: Document, sensors: Mapping[str, Sensor], signal: str, condition: ConditionSpec
 ) -> dict[str, float | None]:
     sensor, robot = sensors[signal], document.data.get("robot", {})
     if sensor.type == "battery" and sensor.field in DERIVED:

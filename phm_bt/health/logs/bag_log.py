@@ -20,7 +20,7 @@ from phm_bt.health.logs.thinning import thinned
 from phm_bt.health.model.inputs import SPEED
 from phm_bt.health.model.robot_model import RobotModel
 from phm_bt.health.record.spans import EARLIEST_DATE_S
-from phm_bt.health.sensing.feed import COMMANDS, TRANSFORMS, Feed, Tap
+from phm_bt.health.sensing.feed import COMMANDS, TRANSFORMS, MessageFeed, Tap
 from phm_bt.health.wear.monitor import HealthMonitor
 
 _CLOCK = "rosgraph_msgs/msg/Clock"
@@ -58,7 +58,7 @@ class BagLog:
         connections = [c for reader in readers for c in reader.connections if c.msgcount]
         self._recorded = {"/" + c.topic.lstrip("/"): c.msgtype for c in connections}
         self._types = _typestore(connections)
-        taps = Feed(HealthMonitor(model)).taps()
+        taps = MessageFeed(HealthMonitor(model)).taps()
         self._check_names(taps)
         self.namespace = self._find_namespace(taps)
         found = [(tap, topic) for tap in taps if (topic := self._topic_of(tap))]
@@ -69,7 +69,7 @@ class BagLog:
         self._steps = self._clock_steps({topic for _, topic in found})
         self._robot_time_s = self._clock(next((t for tap, t in found if tap.name == SPEED), ""))
 
-    def steps(self, feed: Feed) -> Iterator[Step]:
+    def steps(self, feed: MessageFeed) -> Iterator[Step]:
         end = f"/{self.model.odometry.topic.lstrip('~/')}"
         robots = [topic.removesuffix(end) for topic in self._recorded if topic.endswith(end)]
         # A bag does not name the nodes that sent a status, so any robot in it may have.

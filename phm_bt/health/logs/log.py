@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple, Protocol
 
 from phm_bt.health.model.robot_model import RobotModel
-from phm_bt.health.sensing.feed import Feed
+from phm_bt.health.sensing.feed import MessageFeed
 
 #: In a longer gap the robot counts as switched off.
 MAX_GAP_S = 600.0
@@ -39,4 +39,4 @@ class Log(Protocol):
     is_simulated: bool
     end_s: float  # on the recorder's clock
 
-    def steps(self, feed: Feed) -> Iterator[Step]: ...
+    def steps(self, feed: MessageFeed) -> Iterator[Step]: ...

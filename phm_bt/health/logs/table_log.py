@@ -23,7 +23,7 @@ from phm_bt.health.model.robot_model import RobotModel
 from phm_bt.health.record.dates import unix_time_of
 from phm_bt.health.record.spans import EARLIEST_DATE_S
 from phm_bt.health.reports import CHARGE
-from phm_bt.health.sensing.feed import Feed
+from phm_bt.health.sensing.feed import MessageFeed
 from phm_bt.reliability.numerics import Floats
 
 # A gap is unusual when it is this many times the table's usual step.
@@ -80,11 +80,11 @@ class TableLog:
         self.tells_motion = not math.isnan(self._columns.get(SPEED, [math.nan])[0])
         self.model = _holding(model, self._columns)
 
-    def steps(self, feed: Feed) -> Iterator[Step]:
+    def steps(self, feed: MessageFeed) -> Iterator[Step]:
         for row, time_s in enumerate(self._times_s):
             yield Step(time_s, time_s, functools.partial(self._play, feed, row, time_s))
 
-    def _play(self, feed: Feed, row: int, time_s: float) -> None:
+    def _play(self, feed: MessageFeed, row: int, time_s: float) -> None:
         place = self._places[row] if self._places else complex(math.nan)
         position = (place.real, place.imag) if cmath.isfinite(place) else None
         if position is not None:

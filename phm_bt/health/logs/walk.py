@@ -17,7 +17,7 @@ from phm_bt.health.model.inputs import PAYLOAD, SPEED
 from phm_bt.health.model.robot_model import RobotModel
 from phm_bt.health.record.events import Entry
 from phm_bt.health.record.spans import Mark
-from phm_bt.health.sensing.feed import Feed
+from phm_bt.health.sensing.feed import MessageFeed
 from phm_bt.health.sensing.frames import MapFrame
 from phm_bt.health.sensing.readings import Present, ZoneLookup
 from phm_bt.health.wear.monitor import HealthMonitor
@@ -49,7 +49,9 @@ class Walk:
         self.on_mark: Callable[[Mark], None] = self.account.mark
         self.on_step: Callable[[float, Present], None] | None = None
         self._log, self.monitor.readings.has_zones = log, zone_at is not None
-        self.feed = Feed(self.monitor, MapFrame(options.map_frame), log.namespace, self._fail)
+        self.feed = MessageFeed(
+            self.monitor, MapFrame(options.map_frame), log.namespace, self._fail
+        )
         self.feed.on_reading = self._count
         self._logged_s = self._time_s = math.nan
 

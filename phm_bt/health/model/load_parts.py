@@ -17,12 +17,13 @@ from phm_bt.health.model.inputs import SPEED, Sensor
 from phm_bt.health.model.load_inputs import read_formula, require_inputs
 from phm_bt.health.model.robot_model import Part
 from phm_bt.health.wear.ageing import STANDING_MPS, Ageing
-from phm_bt.reliability.life import Exponential, LifeLaw, life_from_spec
+from phm_bt.reliability.laws import Exponential, LifeLaw
+from phm_bt.reliability.life import life_from_spec
 from phm_bt.reliability.spec import SpecError
 from phm_bt.reliability.stress import StressLaw, stress_from_spec
 
 if TYPE_CHECKING:
-    from phm_bt.prognostics.condition import Condition
+    from phm_bt.prognostics.condition import ConditionSpec
 
 _CLOCK_KEYS = {
     "reference_speed_mps": "distance",
@@ -92,7 +93,7 @@ def _purchase_cost_h(document: Document, path: KeyPath, spec: Mapping[str, Any])
 
 def _conditions(
     document: Document, part: str, defaults: Mapping[str, float], sensors: Mapping[str, Sensor]
-) -> Mapping[str, Condition]:
+) -> Mapping[str, ConditionSpec]:
     if "condition" not in document.data["parts"][part]:
         return {}
     from phm_bt.health.condition.loading import read_conditions  # it is slow to import

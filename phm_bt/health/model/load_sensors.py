@@ -14,7 +14,7 @@ from phm_bt.health.condition.battery_signals import DERIVED
 from phm_bt.health.model.inputs import FORWARD, PAYLOAD, SENSOR_TYPES, TURNING, Sensor
 from phm_bt.health.model.robot_model import Part
 from phm_bt.health.reports import ODOMETRY
-from phm_bt.health.sensing.units import UNITS, Unit
+from phm_bt.health.sensing.units import UNITS, UnitConversion
 
 DEFAULT_TIMEOUT_S = 3.0
 # Of running time. Many condition monitors report only a few times an hour.
@@ -78,7 +78,7 @@ def read_sensor(
         # An empty scale reads a little either side of zero.
         rated_kg = document.data.get("robot", {}).get("max_payload_kg", 1e5)
         quantity, believable = "mass", (-0.05 * rated_kg, 3.0 * rated_kg)
-    conversion = _conversion(document, path, spec, quantity, Unit(scale))
+    conversion = _conversion(document, path, spec, quantity, UnitConversion(scale))
     low, high = spec.get("range", believable)
     if low >= high:
         raise document.error((*path, "range"), "the lowest value comes first")
@@ -179,10 +179,10 @@ def _kind(document: Document, path: KeyPath, spec: Mapping[str, Any]) -> str:
 
 
 def _conversion(
-    document: Document, path: KeyPath, spec: Mapping[str, Any], quantity: str, usual: Unit
-) -> Unit:
+    document: Document, path: KeyPath, spec: Mapping[str, Any], quantity: str, usual: UnitConversion
+) -> UnitConversion:
     if "unit" not in spec:
-        return Unit(spec.get("scale", usual.scale), spec.get("offset", 0.0))
+        return UnitConversion(spec.get("scale", usual.scale), spec.get("offset", 0.0))
     if "scale" in spec or "offset" in spec:
         raise document.error((*path, "unit"), "give either a unit, or a scale and an offset")
     units = UNITS.get(quantity) or UNITS["temperature"] | UNITS["speed"] | UNITS["mass"]

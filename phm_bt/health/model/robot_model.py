@@ -19,11 +19,11 @@ from phm_bt.health.model.inputs import PAYLOAD, SPEED, Correction, Input, Sensor
 from phm_bt.health.reports import CHARGE
 from phm_bt.health.wear.ageing import Ageing
 from phm_bt.reliability.blocks import Block
-from phm_bt.reliability.life import LifeLaw
+from phm_bt.reliability.laws import LifeLaw
 from phm_bt.reliability.system import System
 
 if TYPE_CHECKING:
-    from phm_bt.prognostics.condition import Condition
+    from phm_bt.prognostics.condition import ConditionSpec
 
 Rule = Literal["exact", "report"]
 
@@ -45,7 +45,7 @@ class Part:
     service_interval_h: float = math.inf  # and at this age
     was: str = ""  # its name before an edit of the model, or "new"
     #: By the signal or the input that each follows. Only the first may have a curve.
-    conditions: Mapping[str, Condition] = dataclasses.field(default_factory=dict, hash=False)
+    conditions: Mapping[str, ConditionSpec] = dataclasses.field(default_factory=dict, hash=False)
 
     @property
     def signal(self) -> str:
@@ -53,7 +53,7 @@ class Part:
         return next(iter(self.conditions), "")
 
     @property
-    def condition(self) -> Condition | None:
+    def condition(self) -> ConditionSpec | None:
         return self.conditions.get(self.signal)
 
     @property

@@ -42,7 +42,7 @@ class Tap(NamedTuple):
     needs_every_message: bool = False
 
 
-class Feed:
+class MessageFeed:
     """It is for one model. Call it from one thread, with the times at which messages came."""
 
     def __init__(

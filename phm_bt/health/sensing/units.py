@@ -9,7 +9,7 @@ from phm_bt.health.model.inputs import Sensor
 _ZERO_C_IN_K = 273.15
 
 
-class Unit(NamedTuple):
+class UnitConversion(NamedTuple):
     """Turns a value in this unit into the input's own."""
 
     scale: float
@@ -17,22 +17,27 @@ class Unit(NamedTuple):
 
 
 #: By `Sensor.quantity`, with the likeliest first.
-UNITS: dict[str, dict[str, Unit]] = {
+UNITS: dict[str, dict[str, UnitConversion]] = {
     "temperature": {
-        "kelvin": Unit(1.0, -_ZERO_C_IN_K),
-        "millidegrees": Unit(1e-3),
-        "fahrenheit": Unit(5.0 / 9.0, -160.0 / 9.0),
-        "celsius": Unit(1.0),
+        "kelvin": UnitConversion(1.0, -_ZERO_C_IN_K),
+        "millidegrees": UnitConversion(1e-3),
+        "fahrenheit": UnitConversion(5.0 / 9.0, -160.0 / 9.0),
+        "celsius": UnitConversion(1.0),
     },
-    "humidity": {"percent": Unit(1.0), "fraction": Unit(100.0)},
-    "charge": {"percent": Unit(0.01), "fraction": Unit(1.0)},
+    "humidity": {"percent": UnitConversion(1.0), "fraction": UnitConversion(100.0)},
+    "charge": {"percent": UnitConversion(0.01), "fraction": UnitConversion(1.0)},
     "speed": {
-        "mm/s": Unit(1e-3),
-        "cm/s": Unit(0.01),
-        "km/h": Unit(1.0 / 3.6),
-        "m/s": Unit(1.0),
+        "mm/s": UnitConversion(1e-3),
+        "cm/s": UnitConversion(0.01),
+        "km/h": UnitConversion(1.0 / 3.6),
+        "m/s": UnitConversion(1.0),
     },
-    "mass": {"g": Unit(1e-3), "lb": Unit(0.45359237), "t": Unit(1e3), "kg": Unit(1.0)},
+    "mass": {
+        "g": UnitConversion(1e-3),
+        "lb": UnitConversion(0.45359237),
+        "t": UnitConversion(1e3),
+        "kg": UnitConversion(1.0),
+    },
 }
 # What a robot can plausibly read, in the input's own unit.
 _PLAUSIBLE = {"temperature": (-30.0, 150.0), "humidity": (2.0, 105.0), "charge": (0.0, 1.25)}

@@ -17,7 +17,7 @@ from phm_bt.health.reports import CHARGE, Conditions
 from phm_bt.health.sensing.readings import Present
 from phm_bt.health.wear.ageing import STANDING_MPS
 from phm_bt.reliability.aged import AgedSystem
-from phm_bt.reliability.life import LifeLaw
+from phm_bt.reliability.laws import LifeLaw
 from phm_bt.reliability.system import System
 
 # Stands for an ageing rate that has no value, so that such a part forecasts as sure to fail.

@@ -17,7 +17,7 @@ from phm_bt.health.sensing.feed import (
     OPTIONAL_PAYLOAD,
     SHARED_DIAGNOSTICS,
     TRANSFORMS,
-    Feed,
+    MessageFeed,
     Tap,
 )
 from phm_bt.health.sensing.frames import MapFrame
@@ -36,7 +36,10 @@ def message_class(sensor: Sensor | Tap) -> Any:
 
 
 def sensors_of(model: RobotModel) -> dict[str, Sensor]:
-    """A model with no payload sensor still hears the `payload` topic, and never misses it."""
+    """The model's sensors.
+
+    A model with no payload sensor still hears the `payload` topic, and never misses it.
+    """
     return {PAYLOAD: OPTIONAL_PAYLOAD, **model.sensors}
 
 
@@ -48,11 +51,14 @@ class _Line(NamedTuple):
 
 
 class SensorFeed:
-    """A reading counts from its arrival, since drivers' stamps come from many clocks."""
+    """The server's subscriptions to sensors.
+
+    A reading counts from its arrival, since drivers' stamps come from many clocks.
+    """
 
     def __init__(self, node: Node, service: RobotService, map_frame: str) -> None:
         self._node, self._service = node, service
-        self._feed = Feed(
+        self._feed = MessageFeed(
             service.monitor, MapFrame(map_frame), node.get_namespace(), service.count_fault
         )
         self._taps = self._lines()
@@ -65,11 +71,14 @@ class SensorFeed:
 
     @property
     def errors(self) -> list[str]:
-        """Of each sensor that cannot be subscribed to, and so stays unknown."""
+        """Why each sensor cannot be subscribed to, and so stays unknown."""
         return [cause for line, cause in self._failures.items() if self._taps[line][0].name]
 
     def follow_model(self) -> None:
-        """Call it each second, on the node's thread. Subscriptions that are still right stay."""
+        """Brings the subscriptions into line with the model.
+
+        Call it each second, on the node's thread. Subscriptions that are still right stay.
+        """
         with self._service.monitor.lock:
             self._refresh()
             self._feed.tick(now_s(self._node))
@@ -120,7 +129,7 @@ class SensorFeed:
     def _refresh(self) -> None:
         monitor = self._service.monitor
         if monitor.model is not self._feed.model:
-            self._feed = Feed(
+            self._feed = MessageFeed(
                 monitor, self._feed.frame, self._node.get_namespace(), self._service.count_fault
             )
             self._taps, self._failures = self._lines(), {}
@@ -134,7 +143,7 @@ class SensorFeed:
         return lines
 
     def _qos(self, line: _Line) -> QoSProfile | None:
-        """None for a topic that is of no use now."""
+        """The quality of service to subscribe with, or None for a topic that is of no use now."""
         taps = self._taps[line]
         if any(tap.name for tap in taps) or line.message_type not in (*COMMANDS, TRANSFORMS, _FIX):
             return _EVERY_MESSAGE if any(tap.needs_every_message for tap in taps) else READINGS

@@ -9,7 +9,7 @@ from enum import Enum
 from phm_bt.files.headings import column_option, listed, words
 
 
-class Outcome(Enum):
+class RowOutcome(Enum):
     FAILED = "a failure"
     RUNNING = "no failure"
     FOUND_FAILED = "a failure at some time before"
@@ -28,21 +28,22 @@ _NO = ("0", "false", "no", "n", "nein", "falsch", "non", "faux")
 _FAULT = r"(fail\w*|fault\w*|defect\w*|broken?|breakdown)"
 # In order, so that `no failure` and `left censored` are not taken for their last word.
 _WORDS = {
-    Outcome.FOUND_FAILED: r"(left|l) censored|left",
-    Outcome.BETWEEN: r"interval( censored)?",
-    Outcome.RUNNING: rf"(.* )?((not|no|non|never|without) (yet )?|un|non){_FAULT}( found)?|s|c|ok"
+    RowOutcome.FOUND_FAILED: r"(left|l) censored|left",
+    RowOutcome.BETWEEN: r"interval( censored)?",
+    RowOutcome.RUNNING: rf"(.* )?((not|no|non|never|without) (yet )?|un|non){_FAULT}( found)?"
+    r"|s|c|ok"
     r"|((right|r) )?censor\w*|right|susp\w*|surviv\w*|(still )?(running|working|operating|alive"
     r"|in (service|use|operation))|operational|active|good|healthy|serviceable|intact|run ?out"
     r"|end of (test|study)|pm|(preventive|preventative|planned|scheduled)( (replacement|removal"
     r"|maintenance|service|change|overhaul))?|in betrieb|läuft|zensiert|intakt",
-    Outcome.FAILED: rf"(?!.*\b(not|no|non|before|prevent\w*|avoid\w*|suspected|other)\b)"
+    RowOutcome.FAILED: rf"(?!.*\b(not|no|non|before|prevent\w*|avoid\w*|suspected|other)\b)"
     rf"(.* )?{_FAULT}( down| in service)?|f|exact|event|dead|died|seized|burnt out|(corrective"
     r"|unplanned|unscheduled)( (replacement|removal|maintenance))?|ausfall|ausgefallen|defekt",
 }
 _PATTERNS = {outcome: re.compile(pattern) for outcome, pattern in _WORDS.items()}
 
 
-def word_means(text: str) -> Outcome | None:
+def word_means(text: str) -> RowOutcome | None:
     written = words(text)
     return next((each for each, known in _PATTERNS.items() if known.fullmatch(written)), None)
 
@@ -51,9 +52,9 @@ def tells_outcomes(values: Collection[str]) -> bool:
     """Whether a column that has some other heading speaks of units that did not fail."""
     # Left and right may be the side that a wheel is on.
     known = {text: word_means(text) for text in values if words(text) not in ("", "left", "right")}
-    if known and all(known.values()) and Outcome.FAILED in known.values():
+    if known and all(known.values()) and RowOutcome.FAILED in known.values():
         return True
-    return any(len(text) > 1 and means is Outcome.RUNNING for text, means in known.items())
+    return any(len(text) > 1 and means is RowOutcome.RUNNING for text, means in known.items())
 
 
 def is_flag(values: Collection[str]) -> bool:
@@ -67,22 +68,22 @@ def meanings(
     heading: str,
     failed_if: Collection[str] = (),
     running_if: Collection[str] = (),
-) -> dict[str, Outcome]:
+) -> dict[str, RowOutcome]:
     """What each distinct value means. Yes and no take their sense from the column's role."""
-    stated = dict.fromkeys(map(_key, running_if), Outcome.RUNNING)
-    stated |= dict.fromkeys(map(_key, failed_if), Outcome.FAILED)
+    stated = dict.fromkeys(map(_key, running_if), RowOutcome.RUNNING)
+    stated |= dict.fromkeys(map(_key, failed_if), RowOutcome.FAILED)
     # Naming the values of one side puts the unknown ones on the other.
     rest = None
     if bool(failed_if) != bool(running_if):
-        rest = Outcome.RUNNING if failed_if else Outcome.FAILED
+        rest = RowOutcome.RUNNING if failed_if else RowOutcome.FAILED
     is_ticked = {_key(text) for text in values} == {"x", ""}
     is_true_false = {_key(text) for text in values} == {"t", "f"}
-    result: dict[str, Outcome | None] = {}
+    result: dict[str, RowOutcome | None] = {}
     for text in values:
         flag = bool(text) and _key(text) != "f" if is_ticked or is_true_false else _flag(text)
         means = None if flag is not None else word_means(text)
         if flag is not None and role != "status" and not stated:
-            means = Outcome.FAILED if flag == (role == "failed") else Outcome.RUNNING
+            means = RowOutcome.FAILED if flag == (role == "failed") else RowOutcome.RUNNING
         result[text] = stated.get(_key(text)) or means or rest
     if unclear := [text for text, means in result.items() if means is None]:
         raise _error(unclear, role, heading)

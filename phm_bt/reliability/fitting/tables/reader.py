@@ -16,7 +16,7 @@ from phm_bt.reliability.fitting.tables import outcomes
 from phm_bt.reliability.fitting.tables.cells import Cells
 from phm_bt.reliability.fitting.tables.cells import Layout as Layout
 from phm_bt.reliability.fitting.tables.columns import role_of, unit_of
-from phm_bt.reliability.fitting.tables.outcomes import Outcome
+from phm_bt.reliability.fitting.tables.outcomes import RowOutcome
 from phm_bt.reliability.fitting.tables.spans import read_spans, unit_hours
 from phm_bt.reliability.numerics import Flags, Floats
 from phm_bt.reliability.spec import SpecError
@@ -52,13 +52,13 @@ def read_observations(path: FilePath, layout: Layout) -> tuple[Observations, tup
     else:
         ends = _outcomes(cells, implied)
         if "upper" in numbers:
-            ends[_unseen_failures(cells, ends, good_h, numbers["upper"])] = Outcome.BETWEEN
-        is_running = ends == Outcome.RUNNING
+            ends[_unseen_failures(cells, ends, good_h, numbers["upper"])] = RowOutcome.BETWEEN
+        is_running = ends == RowOutcome.RUNNING
         cause = "a failure between two times needs the first; give --column lower=HEADING"
-        cells.refuse((ends == Outcome.BETWEEN) & np.isnan(good_h), cause)
+        cells.refuse((ends == RowOutcome.BETWEEN) & np.isnan(good_h), cause)
         if "lower" in numbers:
             columns["hours"] = np.where(is_running & (good_h > 0.0), good_h, hours)
-        good_h = np.where((ends == Outcome.FOUND_FAILED) & ~(good_h < hours), 0.0, good_h)
+        good_h = np.where((ends == RowOutcome.FOUND_FAILED) & ~(good_h < hours), 0.0, good_h)
         columns |= {"failed": ~is_running, "last_good_hours": good_h}
     try:
         rows = Observations.of(**columns, stress=stress)
@@ -127,7 +127,7 @@ def _numbers(cells: Cells) -> tuple[dict[str, Floats], Any]:
     for row, cell in enumerate(columns.get("hours", ())):
         if isinstance(cell, str) and (found := _MARKED.fullmatch(cell[:60])):
             columns["hours"][row] = found[2]
-            implied[row] = Outcome.FOUND_FAILED if found[1] == "<" else Outcome.RUNNING
+            implied[row] = RowOutcome.FOUND_FAILED if found[1] == "<" else RowOutcome.RUNNING
     if implied.any():
         cells.notes.append("a time with +, * or > is a survivor's, and one with < was found failed")
     stress = {f"'{cells.layout.stress[n]}'": cells.column(at) for n, at in cells.stress.items()}
@@ -149,14 +149,14 @@ def _times(cells: Cells, numbers: dict[str, Floats], implied: Any) -> tuple[Floa
     good_h = numbers.get("last_good_hours", numbers.get("lower", np.full(len(implied), np.nan)))
     if main is None:
         hours, is_removed = read_spans(cells)
-        implied[~is_removed] = Outcome.RUNNING
+        implied[~is_removed] = RowOutcome.RUNNING
         return hours, good_h
     hours = numbers[main]
     if main == "upper":
         if "lower" in numbers:
             good_h = np.where(np.isnan(good_h) & ~np.isnan(hours), 0.0, good_h)
         cells.refuse(np.isnan(hours) & np.isnan(good_h), "the row has no time")
-        implied[np.isnan(hours)] = Outcome.RUNNING
+        implied[np.isnan(hours)] = RowOutcome.RUNNING
         hours = np.where(np.isnan(hours), good_h, hours)
     return hours, good_h
 
@@ -173,7 +173,7 @@ def _outcomes(cells: Cells, implied: Any) -> Any:
             cells.notes.append("no column says why a unit was removed, so each is a failure")
         elif cells.unused() and not is_implied.any():
             cells.notes.append("no column says which units failed, so all are taken to have")
-        return np.array([each or Outcome.FAILED for each in implied], dtype=object)
+        return np.array([each or RowOutcome.FAILED for each in implied], dtype=object)
     texts, heading = cells.texts(cells.places[role]), cells.heading(role)
     # A unit that is still in place needs no reason for its removal.
     needed = [text for text, has in zip(texts, is_implied, strict=True) if not has]
@@ -184,12 +184,12 @@ def _outcomes(cells: Cells, implied: Any) -> Any:
         row = next(i for i, text in enumerate(texts) if text == error.value and not is_implied[i])
         raise cells.error(row, f"{error}{error.remedy or _REMEDY}") from None
     if role != "failed" or not set(means) <= {"0", "1"} or layout.failed_if or layout.running_if:
-        for outcome in (each for each in Outcome if each in means.values()):
+        for outcome in (each for each in RowOutcome if each in means.values()):
             values = [text for text, meant in means.items() if meant is outcome]
             cells.notes.append(f"under '{heading}', {listed(values)} means {outcome.value}")
     said = {text: means.get(text) or outcomes.word_means(text) for text in set(texts)}
     ends = np.array([said[text] for text in texts], dtype=object)
-    clash = (implied == Outcome.RUNNING) & (ends == Outcome.FAILED)
+    clash = (implied == RowOutcome.RUNNING) & (ends == RowOutcome.FAILED)
     cells.refuse(clash, f"'{heading}' says that it failed, and its time says that it still runs")
     return np.where(is_implied, implied, ends)
 
@@ -198,7 +198,7 @@ def _unseen_failures(cells: Cells, ends: Any, lower_h: Floats, upper_h: Floats) 
     """lifelines flags only the failures whose time is exact, and gives the others an interval."""
     role = next((role for role in _STATUSES if role in cells.places), None)
     is_interval = (lower_h < upper_h) & np.isfinite(upper_h)
-    unseen: Flags = is_interval & (ends == Outcome.RUNNING)
+    unseen: Flags = is_interval & (ends == RowOutcome.RUNNING)
     is_flag = role is not None and outcomes.is_flag(set(cells.texts(cells.places[role])))
     if not (is_flag and unseen.any()) or (is_interval & ~unseen).any():
         return np.zeros(len(ends), bool)

@@ -10,7 +10,7 @@ from phm_bt.files.dates import date_text, days_of, is_date, is_serial, order_of
 from phm_bt.files.headings import column_option, words
 from phm_bt.reliability.fitting.tables.cells import Cells
 from phm_bt.reliability.fitting.tables.columns import hours_in, unit_of
-from phm_bt.reliability.fitting.tables.outcomes import Outcome, word_means
+from phm_bt.reliability.fitting.tables.outcomes import RowOutcome, word_means
 from phm_bt.reliability.numerics import Flags, Floats
 
 _ROLES = ("fitted", "removed")
@@ -23,7 +23,7 @@ def read_spans(cells: Cells) -> tuple[Floats, Flags]:
     open_ends = {
         text
         for text in set(removed)
-        if words(text) in _NOT_YET or word_means(text) is Outcome.RUNNING
+        if words(text) in _NOT_YET or word_means(text) is RowOutcome.RUNNING
     }
     removed = ["" if text in open_ends else text for text in removed]
     cells.refuse(np.array([not text for text in fitted]), "it does not say when it was fitted")
