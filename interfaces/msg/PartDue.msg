@@ -1,6 +1,6 @@
 # When one part should be replaced. Hours are running hours, and infinity means never.
 string name
-string basis            # failed, age, signal, constant_rate, redundant, run_to_failure or retiring
+string basis            # failed, age, signal, interval, constant_rate, redundant, run_to_failure or retiring
 float64 due_in_h        # 0 if it is overdue
 float64 due_in_days     # at the robot's recent duty; NaN where that is not known
 uint32 visit            # parts with the same number share a visit; 1 is the next, 0 none

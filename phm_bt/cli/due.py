@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import datetime
+import functools
 import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,6 +18,7 @@ from phm_bt.files.plain import plain
 from phm_bt.files.text import write_atomically
 from phm_bt.health.loader import load_model
 from phm_bt.health.model.robot_model import RobotModel
+from phm_bt.health.record.calendar import days_in_service
 from phm_bt.health.record.persistence import WearKeeper
 from phm_bt.health.record.store import Store
 from phm_bt.health.reports import Prices
@@ -29,6 +31,7 @@ from phm_bt.maintenance.reports import (
     DueQuery,
     DueReport,
     PartDue,
+    Visit,
     days_until,
     in_order,
 )
@@ -38,7 +41,12 @@ if TYPE_CHECKING:
     from phm_bt.tree.xml.spec import TreeSpec
 
 _LONGEST_DAYS = 36_500.0
-_BASES = {"failed": "it has failed", "age": "its age", "signal": "its signal"}
+_BASES = {
+    "failed": "it has failed",
+    "age": "its age",
+    "signal": "its signal",
+    "interval": "its service interval",
+}
 _IDLE = "they are cold spares, or do not age at the default inputs"
 _NEVER = {
     "constant_rate": "their hazard does not rise with age",
@@ -112,7 +120,7 @@ def command(
         return
     for place, answer in enumerate(answers):
         title = "\n" * bool(place) + f"{answer.store}: " * is_fleet + model.name
-        _show(title, answer.report, answer.limit)
+        _show(title, answer)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -120,6 +128,7 @@ class _Answer:
     """What is due on one robot."""
 
     store: str
+    model: RobotModel
     report: DueReport
     limit: dict[str, Any] | None
     notes: list[str]
@@ -127,7 +136,26 @@ class _Answer:
     @property
     def rows(self) -> dict[str, dict[str, Any]]:
         parts = sorted(self.report.parts, key=in_order)
-        return {part.name: {**plain(part), "due_date": _date(part.due_in_days)} for part in parts}
+        return {
+            part.name: {
+                **plain(part),
+                "due_date": _date(part.due_in_days),
+                "order_date": _date(self.order_in_days(part)),
+            }
+            for part in parts
+        }
+
+    def order_in_days(self, part: PartDue) -> float:
+        """In time for the part's visit. NaN where that has no date, or the part no lead time."""
+        lead_days = self.model.parts[part.name].lead_time_days
+        if not (part.visit and lead_days):
+            return math.nan
+        visit = self._visits[part.visit - 1]
+        return max(visit.in_days - lead_days, 0.0) if visit.in_h else 0.0
+
+    @functools.cached_property
+    def _visits(self) -> tuple[Visit, ...]:
+        return self.report.visits
 
     def to_json(self) -> dict[str, Any]:
         visits = [{**plain(visit), "date": _date(visit.in_days)} for visit in self.report.visits]
@@ -143,7 +171,7 @@ def _answer(
     prices_h: tuple[float | None, float | None],
 ) -> _Answer:
     notes: list[str] = []
-    state, stored = _state(model, path, notes)
+    state, stored, days = _state(model, path, notes)
     if hours_per_day is not None:
         rates = state.rates(state.working_values("typical"))
         running = rates * state.system.wear_factors(state.failed)
@@ -151,19 +179,20 @@ def _answer(
     query = _query(tree, stored, *prices_h, notes)
     if query.retire_in_days != math.inf and state.wear_per_day is None:
         notes.append("the tree's retire_on counts only with --hours-per-day, or a recent duty")
-    return _Answer(str(path), what_is_due(state, query), _life_limit(state, tree), notes)
+    report = what_is_due(state, query, days)
+    return _Answer(str(path), model, report, _life_limit(state, tree), notes)
 
 
 def _state(
     model: RobotModel, path: Path | None, notes: list[str]
-) -> tuple[HealthState, Prices | None]:
-    """The robot's wear at the model's default inputs, and the prices that its store holds."""
+) -> tuple[HealthState, Prices | None, dict[str, float]]:
+    """The robot's wear at the default inputs, its prices, and its parts' days in service."""
     if path is None:
-        return HealthState.at_start(model), None
+        return HealthState.at_start(model), None, {}
     monitor = HealthMonitor(model)
     with Store(path) as store:
         notes += WearKeeper(monitor, store).changes
-        prices = store.slot("prices")
+        prices, days = store.slot("prices"), days_in_service(store, model)
     # This monitor has heard no sensor, and would take each at its worst.
     state = dataclasses.replace(
         monitor.state(), present=Present.at_defaults(model), is_settled=True, unknown_causes={}
@@ -176,7 +205,7 @@ def _state(
             f"up to {hours(state.assumed_h.max())} of a part's age rests on guesses, made while a "
             "sensor was silent; `phm-bt state` shows and settles them"
         )
-    return state, Prices(*prices) if prices else None
+    return state, Prices(*prices) if prices else None, days
 
 
 def _tree(name: str | None) -> TreeSpec | None:
@@ -245,7 +274,8 @@ def _when(in_h: float, in_days: float) -> str:
     return "now" if in_h == 0.0 else f"in {hours(in_h)}" + (f", by {date}" if date else "")
 
 
-def _show(name: str, report: DueReport, limit: dict[str, Any] | None) -> None:
+def _show(name: str, answer: _Answer) -> None:
+    report, limit = answer.report, answer.limit
     prices, visits = report.prices, report.visits
     click.echo(
         f"{name}, where a breakdown is worth {prices.breakdown_cost_h:g} h of work and a service "
@@ -262,6 +292,12 @@ def _show(name: str, report: DueReport, limit: dict[str, Any] | None) -> None:
         click.echo()
         _show_parts(sorted((p for p in report.parts if p.visit), key=in_order))
         click.echo()
+    orders: dict[str, list[str]] = {}
+    for name, row in answer.rows.items():
+        if row["order_date"]:
+            orders.setdefault(row["order_date"], []).append(name)
+    for date, names in sorted(orders.items()):
+        click.echo(f"Order by {date}: {', '.join(names)}")
     never: dict[str, list[str]] = {}
     for part in report.parts:
         if not part.visit:

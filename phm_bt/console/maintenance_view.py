@@ -28,6 +28,7 @@ _BASES = {
     "failed": "it has failed",
     "age": "its age",
     "signal": "its signal",
+    "interval": "its service interval",
     "constant_rate": "it does not wear out",
     "redundant": "it has a spare",
     "run_to_failure": "early service does not pay",

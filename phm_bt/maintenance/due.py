@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from phm_bt.errors import InputError
 from phm_bt.health.forecast.remaining_life import INTERVAL_LEVELS, part_hazards_per_hour
 from phm_bt.health.wear.snapshot import HealthSnapshot
 from phm_bt.maintenance import inspections
+from phm_bt.maintenance.intervals import Intervals
 from phm_bt.maintenance.policy import Policy, policy
 from phm_bt.maintenance.redundancy import Redundancy
 from phm_bt.maintenance.renewal import HAZARDS, LifeCells, best_stop, from_zero
@@ -20,8 +22,12 @@ from phm_bt.reliability.numerics import Floats, Indices
 _MEDIAN = np.array([math.log(2.0)])
 
 
-def what_is_due(state: HealthSnapshot, query: DueQuery | None = None) -> DueReport:
-    """Whether a part is due follows from its age and its signal, not from the present work."""
+def what_is_due(
+    state: HealthSnapshot,
+    query: DueQuery | None = None,
+    days_in_service: Mapping[str, float] | None = None,
+) -> DueReport:
+    """A part is due by its age, its signal or its service interval, not by the present work."""
     query = query or DueQuery()
     if not 0.0 <= query.ahead_h < math.inf:
         raise InputError(f"ahead_h must be 0 or more, not {query.ahead_h}")
@@ -31,12 +37,15 @@ def what_is_due(state: HealthSnapshot, query: DueQuery | None = None) -> DueRepo
     rates = state.rates(state.working_values("typical"))
     running = rates * state.system.wear_factors(state.failed)
     own = policy(state.model, prices)
-    margins = _Margins(state, own, rates, query.retire_in_days or math.inf)
+    intervals = Intervals(state, rates, days_in_service or {})
+    margins = _Margins(state, own, rates, query.retire_in_days or math.inf, intervals)
     due_in_h, paces = _over(margins.due_h, running), [running]
     due_in_days = np.full(len(rates), math.nan)
     if state.wear_per_day is not None:
         due_in_days = _over(margins.due_h, state.wear_per_day)
         paces.append(state.wear_per_day)
+    has_date = (margins.by_interval | ~np.isnan(due_in_days)) & (intervals.due_in_days < math.inf)
+    due_in_days[has_date] = np.fmin(due_in_days, intervals.due_in_days)[has_date]
     visits = _visits(margins, paces, query.ahead_h)
     is_soon = bool(due_in_h.min() <= query.ahead_h)
     names = state.system.names
@@ -78,7 +87,12 @@ class _Margins:
     """The effective hours until each part is due, and until it is nearly due."""
 
     def __init__(
-        self, state: HealthSnapshot, own: Policy, rates: Floats, retire_in_days: float
+        self,
+        state: HealthSnapshot,
+        own: Policy,
+        rates: Floats,
+        retire_in_days: float,
+        intervals: Intervals,
     ) -> None:
         self._state, self._own = state, own
         self.due_h: Floats = np.maximum(own.due_age_h - state.age_h, 0.0)
@@ -103,7 +117,9 @@ class _Margins:
         has_date = self.due_h < math.inf
         has_date |= has_signal & (own.due_age_h < math.inf) & ~redundant & ~self.is_ending
         self.due_h = np.where(has_date, np.fmin(self.due_h, median_h), math.inf)
-        self.nearly_h = np.minimum(self.nearly_h, self.due_h)
+        self.by_interval = intervals.due_h < self.due_h
+        self.due_h = np.minimum(self.due_h, intervals.due_h)
+        self.nearly_h = np.minimum(np.minimum(self.nearly_h, intervals.nearly_h), self.due_h)
         self.due_h[state.failed] = self.nearly_h[state.failed] = 0.0
         is_past = (self.due_h == 0.0) & (own.due_age_h < state.age_h)
         self.due_age_h: Floats = np.where(is_past, own.due_age_h, state.age_h + self.due_h)
@@ -205,6 +221,8 @@ def _bases(state: HealthSnapshot, own: Policy, margins: _Margins) -> list[Basis]
     for row, name in enumerate(state.system.names):
         if state.failed[row]:
             bases.append("failed")
+        elif margins.by_interval[row]:
+            bases.append("interval")
         elif margins.due_h[row] < math.inf:
             bases.append("signal" if name in state.signals else "age")
         elif margins.is_ending[row]:

@@ -15,7 +15,14 @@ DEFAULT_PRICES = Prices(breakdown_cost_h=1000.0, service_cost_h=40.0)
 
 #: What a part's due time rests on. A part with one of the last four is never due.
 Basis = Literal[
-    "failed", "age", "signal", "constant_rate", "redundant", "run_to_failure", "retiring"
+    "failed",
+    "age",
+    "signal",
+    "interval",
+    "constant_rate",
+    "redundant",
+    "run_to_failure",
+    "retiring",
 ]
 
 
