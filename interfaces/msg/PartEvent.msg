@@ -1,6 +1,7 @@
 # What one entry of the wear record did to one part.
 uint64 number        # shared by the parts of one entry
-float64 unix_time_s
+float64 unix_time_s  # when it happened
+float64 recorded_s   # when it was entered
 string kind          # as in RecordEvent, or one of replay, off and loss
 string part          # empty for the robot as a whole
 string by

@@ -64,7 +64,7 @@ def test_health_has_its_interval_and_may_suppose_new_parts(station):
     assert heard[0].part_constant_rate == [0, 1]
 
 
-def test_a_priced_plan_scores_the_same_and_sets_the_prices_of_due(station):
+def test_a_priced_plan_scores_the_same_and_only_the_tree_sets_the_prices_of_due(station):
     request = PlanRequest((0, 0), ((0, 0), (36, 0)), 10.0, max_speed_mps=1.0, handling_s=18.0)
     chosen = station.wait(station.health.plan(dataclasses.replace(request, prices=PRICES))).chosen
     forecast = chosen.forecast
@@ -72,6 +72,8 @@ def test_a_priced_plan_scores_the_same_and_sets_the_prices_of_due(station):
     assert forecast.cost_h == pytest.approx(0.02 + 5 * forecast.risk + forecast.life_cost_h)
     (again,) = station.wait(station.health.score(ScoreRequest((chosen.legs,), prices=PRICES)))
     assert again.cost_h == pytest.approx(forecast.cost_h, rel=1e-4)
+    assert station.wait(station.health.due(DueQuery())).prices != PRICES
+    station.wait(station.health.due(DueQuery(PRICES, is_policy=True)))
     due = station.wait(station.health.due(DueQuery()))
     assert due.prices == PRICES and due.parts[1].due_in_h == math.inf
     assert due.parts[0].due_in_h == pytest.approx(493 - 400, abs=1)

@@ -11,7 +11,7 @@ from phm_bt.health.record.events import Entry, Event, Wear
 from phm_bt.ros.messages.health_messages import fields
 
 _ENTRY = ("kind", "by", "note", "settle_as", "new_name", "number")
-_EVENT = ("number", "unix_time_s", "kind", "part", "by", "note", "undone_by", "text")
+_EVENT = ("number", "unix_time_s", "recorded_s", "kind", "part", "by", "note", "undone_by", "text")
 _FAILED = {"failed": True, "working": False, "": None}
 _FOUND = {failed: word for word, failed in _FAILED.items()}
 
