@@ -42,6 +42,7 @@ class _Change:
     known_good_h: float  # the age at the last inspection before it
     start: float  # the highest level in its first window, so that a step is no trend
     blocks: int = 0
+    left_h: float = 0.0  # the life left when it last went on, or 0 if it never has
 
 
 class BaselineTracker:
@@ -141,8 +142,8 @@ class BaselineTracker:
             )
             self._best, self._carried, _ = _numbers(kept["levels"])
             if kept["change"]:
-                known_good_h, start, blocks = _numbers(kept["change"])
-                self._change = _Change(known_good_h, start, int(blocks))
+                known_good_h, start, blocks, left_h = _numbers(kept["change"])
+                self._change = _Change(known_good_h, start, int(blocks), left_h)
             if kept["dismissed"]:
                 known_good_h, size = _numbers(kept["dismissed"])
                 self._dismissed = known_good_h, size
@@ -249,6 +250,8 @@ class BaselineTracker:
             self._change.blocks += 1
             if self._change.blocks <= level.window:
                 self._change.start = max(self._change.start, excess)
+        if self._change:
+            self._change.left_h = self._life_left_h(self._change, level) or self._change.left_h
 
     def _is_the_source(self) -> bool:
         """A fault shakes its neighbours too, but less, and a floor moves all alike."""
@@ -275,15 +278,12 @@ class BaselineTracker:
             last[0] += max(self.heard_h - last[0], 0.0) / last[2]
             last[1] += (value - last[1]) / last[2]
 
-    def _life_left_h(self) -> float:
-        """At the pace of a change that goes on. It is infinite for any other."""
-        change, excess, taught = self._change, self.excess, self._failed_at
-        if change is None:
-            return math.inf
-        level = self._apart if self._is_compared else self._own
+    def _life_left_h(self, change: _Change, level: Level) -> float:
+        """At the pace of a change that goes on. It is 0 for any other."""
+        excess, taught = self.excess, self._failed_at
         goes_on = excess - change.start >= max(_TREND, level.doubt)
         if not (goes_on or excess >= 0.85 * taught):
-            return math.inf
+            return 0.0
         left = max(_FAILED - excess, _LEAST_LEFT)
         left = left if math.isnan(taught) else max(taught - excess, _STEP)
         lives_h = [
@@ -298,8 +298,8 @@ class BaselineTracker:
         level = self._apart if self._is_compared else self._own
         status: Status = "wearing" if self._change else "quiet"
         words = self._words(excess)
-        law, life_h = self._law, self._life_left_h()
-        if life_h < math.inf:
+        law, life_h = self._law, self._change.left_h if self._change else 0.0
+        if life_h > 0.0:
             edges_h = life_h * _EDGES
             by_age = np.fmin(law.added_hazard(self.heard_h, edges_h), 1e6)
             law = Tabulated(self.heard_h + edges_h, by_age + runaway_hazards(edges_h, life_h))

@@ -19,7 +19,7 @@ from phm_bt.prognostics.curve import (
 )
 from phm_bt.prognostics.models.onset import Onset
 from phm_bt.prognostics.posterior import weigh
-from phm_bt.prognostics.summary import MAD_TO_SD, Summary, without_outliers
+from phm_bt.prognostics.summary import MAD_TO_SD, OUTLIER_SDS, Summary, without_outliers
 from phm_bt.reliability.laws import LifeLaw
 from phm_bt.reliability.numerics import Floats
 
@@ -33,6 +33,8 @@ _WEARING_SHARE = 0.15
 _LEVEL_SD_SHARE = 0.02
 # Of the parts whose damage has begun, this share may fail at any moment before the forecast says.
 _SUDDEN_SHARE = 0.005
+# Readings that were worse than now by this share of the whole change were a passing spell.
+_SPELL_SHARE = 0.1
 # A part wears early if it has less than this share of the life left that its age would give it.
 _EARLY_SHARE = 0.5
 
@@ -59,7 +61,7 @@ class Judgement:
             self._is_odd = self._status == "wearing"
             self._remark = "it did not foretell failures, so the part's age counts"
             return
-        summary = _steadied(summary, curve.model, typical_h)
+        summary = _steadied(_without_spells(summary, curve.model), curve.model, typical_h)
         self._level, level_sd = _recent_level(summary, curve.model)
         change = abs(curve.failed - curve.new)
         progress = curve.progress(self._level)
@@ -100,6 +102,10 @@ class Judgement:
         if has_worn or self._is_odd or (is_early and isinstance(curve.model, Onset)):
             self._status = "wearing" if self._status == "quiet" or has_worn else self._status
 
+    @property
+    def is_wearing(self) -> bool:
+        return self._status == "wearing"
+
     @cached_property
     def when_heard(self) -> Assessment:
         if self._status == "silent":
@@ -128,6 +134,17 @@ class Judgement:
         curve, is_own = self._curve, law is self._law
         levels = (self._level, curve.new, curve.failed)
         return Assessment(law, status, not is_own, *levels, self._history, remark, self._is_odd)
+
+
+def _without_spells(summary: Summary, model: Model) -> Summary:
+    """Wear never goes back, so a spell that was far worse than the present was something else."""
+    now = float(summary.values[-1])
+    if is_implausible(now, 0.0, model):
+        return summary
+    change = model.failed - model.new
+    worse = (summary.values - model.new) / change - max((now - model.new) / change, 0.0)
+    kept = worse <= _SPELL_SHARE + OUTLIER_SDS * model.noise_at(now) / abs(change)
+    return Summary(*(column[kept] for column in summary))
 
 
 def _steadied(summary: Summary, model: Model, typical_h: float) -> Summary:

@@ -17,6 +17,8 @@ from phm_bt.prognostics.summary import BINS, OUTLIER_SDS, Summary
 # So many readings at another level are a change, even if the part has hardly aged. Each counts
 # for as far as it is beyond one standard deviation, up to this many more.
 _JUMP_READINGS, _MOST_SDS = 8, 0.75
+# Worse ones must also span this much running time, or a doorsill under a fast sensor would be one.
+_JUMP_S = 45.0
 # Between two readings, wear may run this many times as fast as in a typical life without doubt.
 _USUAL_PACE = 2.0
 
@@ -34,6 +36,9 @@ class RunningSummary:
         self._last = self._before = curve.new  # the last two values that were accepted
         self._held: tuple[float, float, float] | None = None
         self._strays = 0.0  # the cumulative sum, with the sign of the side that they are on
+        self._calm_s = -math.inf  # when that sum was last 0
+        #: The running time of the next reading, where there is a clock.
+        self.clock_s = math.nan
         self._noise = Noise()
         self.count = 0
         self.jumps = 0
@@ -92,6 +97,7 @@ class RunningSummary:
                 age_h = max(age_h, self._bins[-1][0])
             self._bins.append([age_h, value, weight])
             self._opened_h, self._strays = age_h, 0.0
+            self._calm_s = self.clock_s
             if len(self._bins) > BINS + 4:
                 thin(self._bins)
             return
@@ -104,8 +110,11 @@ class RunningSummary:
         mean = self._bins[-1][1]
         side = math.copysign(1.0, self._strays or value - mean)
         step = min((side * (value - mean) / self.sd(mean) - 1.0) / _MOST_SDS, 1.0)
-        self._strays = side * max(abs(self._strays) + step, 0.0)
-        has_jumped = abs(self._strays) >= _JUMP_READINGS
+        self._strays = side * min(max(abs(self._strays) + step, 0.0), _JUMP_READINGS)
+        if not self._strays:
+            self._calm_s = self.clock_s
+        is_brief = side == self._side and self.clock_s - self._calm_s < _JUMP_S
+        has_jumped = abs(self._strays) >= _JUMP_READINGS and not is_brief
         self.jumps += has_jumped
         return has_jumped
 

@@ -22,6 +22,8 @@ _BIN_SHARE = 0.001
 _REFRESH_SHARE = 0.005
 _SILENT_SHARE = 0.05
 _NEW_SHARE = 0.2
+# Of the whole change.
+_NOTABLE_SHARE = 0.05
 # For a law under which hardly any part fails.
 _LONGEST_TYPICAL_H = 1e7
 
@@ -39,6 +41,7 @@ class Tracker:
         self._law = law
         self._curve = curve = condition.curve
         self._typical_h = min(max(float(law.life_h(0.5)), 1e-6), _LONGEST_TYPICAL_H)
+        self._notable = _NOTABLE_SHARE * abs(curve.failed - curve.new)
         self._waiting = Assessment(law, "waiting", new=curve.new, failed=curve.failed)
         self._silent = Assessment(law, "silent", new=curve.new, failed=curve.failed)
         self.reset()
@@ -54,8 +57,14 @@ class Tracker:
         self._judged_count = self._judged_jumps = 0
         self.revision += 1
 
-    def observe(self, age_h: float, value: float, inputs: Mapping[str, Any] | None = None) -> None:
-        """`inputs` holds the present value of each of `condition.names`."""
+    def observe(
+        self,
+        age_h: float,
+        value: float,
+        inputs: Mapping[str, Any] | None = None,
+        clock_s: float = math.nan,
+    ) -> None:
+        """`inputs` holds each of `condition.names`. With a clock, a short burst is no change."""
         condition, inputs, weight = self.condition, inputs or {}, 1.0
         value = condition.adjusted(value, inputs)
         if not (abs(value) < MAX_MAGNITUDE and 0.0 <= age_h < MAX_MAGNITUDE):
@@ -69,7 +78,7 @@ class Tracker:
             if compared is None:
                 return
             value, weight = compared
-        self.heard_h = age_h
+        self.heard_h, self._readings.clock_s = age_h, clock_s
         self._readings.add(age_h, value, weight, self._step_h)
 
     def assess(self, age_h: float, silent: bool = False) -> Assessment:
@@ -128,6 +137,8 @@ class Tracker:
         )
         return (
             has_moved
+            # A signal that jumps about looks noisy, and may come back without seeming to move.
+            or (judgement.is_wearing and abs(value - judgement.last_value) > self._notable)
             or age_h - judgement.age_h >= self._step_h * _REFRESH_SHARE / _BIN_SHARE
             or readings.count >= 2 * self._judged_count
             or readings.jumps > self._judged_jumps

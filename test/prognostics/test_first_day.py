@@ -61,6 +61,9 @@ def test_a_trend_that_goes_on_makes_it_due():
     assert (list(robot.asked), robot.due.now) == (["bearing"], ())
     assert robot.run(24, 600, shake=(2, 3)).due.now == ("bearing",)
     assert 10 < robot.due.parts[0].rul_p50_h < 100
+    assert (
+        robot.run(1, 600, shake=2.2).due.now == robot.run(2, 600, shake=0).due.now == ("bearing",)
+    )
 
 
 def test_harder_work_is_no_change_and_a_change_shows_at_any_work():
@@ -145,6 +148,27 @@ def test_a_silent_sensor_shows_within_a_few_of_its_periods(condition):
     robot.enter("inspection")
     assert robot.run(0.1, 2).asked == {}
     assert robot.monitor.state().conditioned["bearing"].status == "silent"
+
+
+@pytest.mark.parametrize("levels", ["new: 1, failed: 4", "curve: bearing", "curve: gear"])
+def test_with_levels_a_bump_changes_nothing_and_a_rough_spell_passes(levels):
+    robot = Robot(BEARING.replace("signal: shake", f"signal: shake, {levels}"))
+    robot.monitor.restore({"bearing": 3000})
+    for hours, level, is_due in [
+        (0.2, 1, 0),
+        (0.007, 2.8, 0),
+        (0.2, 1, 0),
+        (0.03, 2.8, 1),
+        (0.2, 1, 0),
+    ]:
+        assert bool(robot.run(hours, 0.25, shake=level).due.now) == is_due
+
+
+def test_a_slow_sensor_is_not_called_silent_after_a_restart():
+    robot = Robot().run(100, 4 * 3600, shake=1)
+    robot.keeper.save()
+    again = Robot(store=robot.keeper.store)
+    assert (again.run(10).asked, list(again.run(12).asked)) == ({}, ["bearing"])
 
 
 def test_a_sensor_that_has_come_off_is_not_good_health():

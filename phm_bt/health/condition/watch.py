@@ -74,7 +74,7 @@ class Follower:
     def observe(self, wear_s: float, age_h: float, value: float, work: Mapping[str, Any]) -> None:
         """`work` holds the inputs and the signals. One that is unknown is NaN."""
         if isinstance(self.tracker, Tracker):
-            self.tracker.observe(age_h, value, work)
+            self.tracker.observe(age_h, value, work, wear_s)
             return
         value = self.condition.adjusted(value, work)
         if not abs(value) < MAX_MAGNITUDE:
@@ -116,6 +116,8 @@ class Follower:
 
     def dump(self, running_s: float) -> dict[str, Any]:
         data = {"signal": self.signal, **self.tracker.to_json()}
+        if self._gaps >= _FIRST_GAPS:
+            data["period_s"] = round(self._period_s, 3)
         if isinstance(self.tracker, BaselineTracker):
             data["like_work"] = [list(each) for each in self.condition.like_work.items()]
         return data | {"silent": True} if running_s > self.silent_from_s else data
@@ -125,6 +127,11 @@ class Follower:
         if data.get("like_work") != self.dump(0.0).get("like_work"):
             data = {**data, "baseline": None}
         self.tracker.restore(data)
+        period_s = data.get("period_s")
+        if self.sensor.learns_period and isinstance(period_s, float) and period_s >= 0.0:
+            # A sensor gets its usual time to start, and a slow one five of its periods.
+            self._period_s, self._gaps = period_s, _FIRST_GAPS
+            self.silent_from_s += max(_SILENT_PERIODS * period_s - self.sensor.timeout_s, 0.0)
         if data.get("silent"):
             self.silent_from_s = -1.0
 

@@ -75,6 +75,8 @@ class Onset:
             variance = (self.change_sd / change) ** 2
             slack = 1.0 + variance * size
             gain = (2.0 * match - size + variance * match**2) / slack
+            # Damage never improves a signal, so a fall is no sign of it.
+            gain = np.where(variance * match < -1.0, -1.0 / variance, gain)
             terms.append(chances + 0.5 * (gain - np.log(slack)))
         table = np.concatenate(terms)
         best = table.max(axis=0)
