@@ -78,7 +78,7 @@ function partForm() {
     (part.stress ?? []).map((law, index) => el("div", { class: "stress" }, variant(stress.items, law, `${path}.stress[${index}]`, "Stress law"),
       removeButton("this stress", () => setStress(part.stress.filter((other) => other !== law))))),
     button("Add a stress", () => setStress([...(part.stress ?? []), { law: "arrhenius" }]), { class: "small" }),
-    el("h3", {}, "Notes"), fields(schema, part, path, ["source", "description", "diagnostic"]),
+    el("h3", {}, "Notes"), fields(schema, part, path, ["source", "description", "diagnostic", "was"]),
   ];
 }
 
@@ -100,7 +100,7 @@ function add(key, extra, make) {
   });
 }
 
-const addPart = () => add("parts", null, () => ({ life: { law: "exponential" }, was: "new" }));
+const addPart = () => add("parts", null, () => ({ life: { law: "exponential" } }));
 
 function addModule() {
   const relation = select(RELATIONS.slice(0, -1));

@@ -17,6 +17,16 @@ export function isAsSaved(name) {
   return Object.hasOwn(parts, name) && parts[name].was === draft.data.parts[name].was;
 }
 
+// Says that a part is new where the robot might take it for one that has left, or has been renamed.
+function markNewParts() {
+  const before = JSON.parse(saved).parts, now = Object.entries(draft.data.parts);
+  const renamed = now.filter(([name, { was }]) => was !== name && was !== before[name]?.was).map(([, { was }]) => was);
+  const hasLeft = Object.keys(before).some((name) => !Object.hasOwn(draft.data.parts, name) && !renamed.includes(name));
+  for (const [name, part] of now) {
+    if (Object.hasOwn(before, name) ? renamed.includes(name) : hasLeft) part.was ??= "new";
+  }
+}
+
 export function onRedraw(draw) {
   redraw = () => {
     draw();
@@ -63,7 +73,10 @@ export function changed(reshaped = false) {
   $("#save").disabled = $("#show-diff").disabled = true;
   $("#discard").disabled = !isDirty();
   $("#effect").classList.add("checking");
-  if (reshaped) redraw();
+  if (reshaped) {
+    markNewParts();
+    redraw();
+  }
   check();
 }
 

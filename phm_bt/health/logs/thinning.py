@@ -25,7 +25,7 @@ def thinned(
 
     Condition signals, statuses, an IMU and sensors with a short timeout keep all of theirs.
     """
-    whole = {*model.signals, *(part.signal for part in model.parts.values() if part.signal)}
+    whole = {*model.signals, *(name for part in model.parts.values() for name in part.conditions)}
     whole |= {name for name, each in model.sensors.items() if each.timeout_s < 4.0 * WINDOW_S}
     kinds = {
         topic: kind

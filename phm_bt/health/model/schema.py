@@ -153,7 +153,7 @@ def _part(handbook: Schema, condition: Schema) -> Schema:
         "handbook": handbook,
         "rate_formula_fpmh": described(_FORMULA, "A failure rate of your own, per million hours."),
         "age_h": described(NOT_NEGATIVE, "The effective age at first start."),
-        "was": described(NAME, "Its name before an edit, or `new` if the robot never had it."),
+        "was": described(NAME, "What it was called before an edit, or `new` if it is."),
         "stress": {"type": "array", "items": stress_schema()},
         "acceleration": described(_FORMULA, "A stress factor of your own."),
         "runs_on": {

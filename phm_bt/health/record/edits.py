@@ -78,6 +78,7 @@ def _match(
     fitted = [name for name, each in wear.items() if not each.retired]
     # These names hand their wear to another. A copied part's `was` takes nothing from its source.
     given = {old for old in news.values() if old not in declared or old in news}
+    given |= {old for old in news.values() if said.get(old) == NEW}
     given &= set(map(_declared, fitted))
     changed = given | {name for name, old in news.items() if old in given}
     staying = {name for name in fitted if name in model.parts and _declared(name) not in changed}

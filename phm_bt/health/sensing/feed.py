@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from phm_bt.health.model.inputs import PAYLOAD, SPEED, Sensor
+from phm_bt.health.model.inputs import FORWARD, PAYLOAD, SPEED, TURNING, Sensor
 from phm_bt.health.record.events import Entry
 from phm_bt.health.sensing.faults import FaultWatch
 from phm_bt.health.sensing.frames import MapFrame
@@ -150,7 +150,7 @@ class MessageFeed:
         self, name: str, sensor: Sensor, sender: object, time_s: float, message: Any, raw: float
     ) -> Value:
         """A driver that has lost its device may send its last message again, or unset memory."""
-        is_tiny = 0.0 < abs(raw) < _UNSET and name not in (SPEED, PAYLOAD)
+        is_tiny = 0.0 < abs(raw) < _UNSET and name not in (SPEED, PAYLOAD, FORWARD, TURNING)
         if is_tiny and self.monitor.conditions().values[SPEED] >= STANDING_MPS:
             return NoValueError(f"it reads {raw:g} while the robot drives, as unset memory does")
         stamp = getattr(getattr(message, "header", None), "stamp", None)
