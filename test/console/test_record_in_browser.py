@@ -19,7 +19,7 @@ def test_a_failed_part_is_renamed_and_then_replaced_on_a_date(start, page, tmp_p
     press(page, "Add a part")
     page.get_by_label("Name").fill("laser")
     press(page, "Add")
-    page.locator("[data-path$=mttf_h]").fill("9000")
+    page.locator("[data-path$=rate_fpmh]").fill("9")
     page.locator("#save").click()
     until(lambda: console.view("mission")["names"]["failed"] == ["lidar"])
 

@@ -337,7 +337,7 @@ def test_a_store_of_the_second_release_goes_on_whole(clocks):
     with clocks.start("wear.db") as service:
         assert (service.notes, service.state().failed_parts()) == ([], ("lidar",))
         assert service.due(DueQuery()).prices == Prices(2000, 50)
-        assert service.monitor.signals.trackers["gear"].history()
+        assert json.loads(service.kept_json("signals", 0))["gear"]["readings"]
 
 
 def test_a_standing_robot_saves_seldom_and_a_slow_reload_holds_up_no_save(clocks, monkeypatch):
