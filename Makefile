@@ -43,7 +43,7 @@ lint: .venv-dev/ready
 
 bench: .venv-dev/ready .venv-bench/ready
 	$(APART) .venv-bench/bin/python bench/prognostics.py
-	@for name in shift system replan tick query signals_query first_day record limits; do $(APART) .venv-dev/bin/python bench/$$name.py || exit; done
+	@for name in shift system replan tick query signals_query first_day record commands limits; do $(APART) .venv-dev/bin/python bench/$$name.py || exit; done
 
 soak: .venv-dev/ready
 	$(APART) .venv-dev/bin/python bench/soak.py

@@ -106,7 +106,7 @@ def first_plans(state, side_m):
     rng, grid = np.random.default_rng(0), hall(side_m)
     sites = Site(grid), Site(grid, zones=Zones([hot_zone(rng, side_m) for _ in range(ZONES)]))
     bare_s, zoned_s = np.min(
-        [[plan_s(Advisor(s), state, rng, side_m) for s in sites] for _ in range(2)], 0
+        [[plan_s(Advisor(s), state, rng, side_m) for s in sites] for _ in range(5)], 0
     )
     print(
         f"first plan, {side_m} m: {zoned_s:.1f} s with {ZONES} zones, {bare_s:.1f} s with none, "
@@ -124,7 +124,7 @@ def plans_after_changes(state, side_m, folder):
         str(model), str(folder / "site.yaml"), StorePlace(NO_STORE), time.monotonic
     )
     times_s = {"ordinary": [], "a zone is learnt": [], "the model is saved": [], "reload": []}
-    for seed, (name, found) in itertools.product(range(8), list(times_s.items())[:3]):
+    for seed, (name, found) in itertools.product(range(21), list(times_s.items())[:3]):
         if name == "a zone is learnt":
             site = service.advisor.site
             zones = Zones([*site.zones.zones, hot_zone(rng, side_m)])
@@ -134,11 +134,11 @@ def plans_after_changes(state, side_m, folder):
             start_s = time.process_time()
             service.reload()
             times_s["reload"].append(time.process_time() - start_s)
-        trip = np.random.default_rng([seed, len(name)])
-        found.append(plan_s(service.advisor, state, trip, side_m))
-    mean_s = {name: statistics.mean(each) for name, each in times_s.items()}
-    ordinary_s, reload_s = mean_s.pop("ordinary"), mean_s.pop("reload")
-    for name, each_s in mean_s.items():
+        trip = np.random.default_rng(seed)  # the same trip, but for a few centimetres
+        found.append(plan_s(service.advisor, state, trip, side_m + 0.01 * len(name)))
+    median_s = {name: statistics.median(each) for name, each in times_s.items()}
+    ordinary_s, reload_s = median_s.pop("ordinary"), median_s.pop("reload")
+    for name, each_s in median_s.items():
         print(
             f"a plan after {name}, {side_m} m: {each_s * 1e3:.0f} ms, an ordinary one "
             f"{ordinary_s * 1e3:.0f} ms, {each_s / ordinary_s:.2f} times the cost, target under 2"
