@@ -127,8 +127,7 @@ def _read(
             try:
                 times_s.append(unix_time_of(text, order))
             except InputError as error:
-                cause = error.cause.replace("give --date-order dmy or mdy", "put the year first")
-                raise table.error(row, cause) from None
+                raise table.error(row, error.cause) from None
         return table, np.array(times_s), invalid
     table = read()
     times_s, heading = table.columns[_TIME].tolist(), table.headings[_TIME]

@@ -21,7 +21,8 @@ def unix_time_of(text: str, order: str | None = None) -> float:
         local = datetime.datetime(1970, 1, 1) + datetime.timedelta(seconds=seconds)
         return seconds if _ZONE.search(text) else local.timestamp()
     except (ValueError, OverflowError) as error:
-        raise InputError(str(error)) from None
+        cause = str(error).replace("give --date-order dmy or mdy", "put the year first")
+        raise InputError(cause) from None
 
 
 def time_of_work(text: str, order: str | None = None) -> float:

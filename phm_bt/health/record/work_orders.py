@@ -130,7 +130,8 @@ def _entries(
             failed = _meaning(cell, "found", _FOUND, "give it as failed or working")
             at_s, note = time_of_work(cell["date"], order), cell["note"]
         except InputError as error:
-            raise table.error(row, error.cause) from None
+            hint = ", or give --date-order" * error.cause.endswith("year first")
+            raise table.error(row, error.cause + hint) from None
         note = note or (cell["kind"] if kind == kinds.NOTE else "")
         entry = Entry(kind, (part,) * bool(part), cell["by"], note, failed, unix_time_s=at_s)
         rows.append((at_s, kind != kinds.FAULT, row, entry))
