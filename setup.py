@@ -89,6 +89,7 @@ setup(
             "phm-bt = phm_bt.cli.main:main",
             "health_tree = phm_bt.ros.executables:health_tree",
             "reliability_server = phm_bt.ros.executables:reliability_server",
+            "motion_guard = phm_bt.ros.executables:motion_guard",
             "bringup_watch = phm_bt.ros.executables:bringup_watch",
             "fleet_dispatcher = phm_bt.ros.executables:fleet_dispatcher",
             "factory_vehicle = phm_bt.ros.executables:factory_vehicle",

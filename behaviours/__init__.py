@@ -1,7 +1,10 @@
 """The shipped tree nodes, installed as phm_bt_behaviours."""
 
+from .ask_for_service import AskForService
 from .battery_at_least import BatteryAtLeast
 from .charge_covers_task import ChargeCoversTask
+from .choose_route import ChooseRoute
+from .drive_route import DriveRoute
 from .follow_route import FollowRoute
 from .health_data_fresh import HealthDataFresh
 from .next_task import NextTask
@@ -23,8 +26,11 @@ from .wait_for_maintenance import WaitForMaintenance
 from .worth_finishing import WorthFinishing
 
 __all__ = [
+    "AskForService",
     "BatteryAtLeast",
     "ChargeCoversTask",
+    "ChooseRoute",
+    "DriveRoute",
     "FollowRoute",
     "HealthDataFresh",
     "NextTask",

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from phm_bt.mission.mission import Mission
 from phm_bt.mission.route import Route
-from phm_bt.routing.queries import Point
+from phm_bt.routing.queries import Leg, Polyline
 from phm_bt.tree.interfaces import Drive, DriveState
 
 
@@ -25,9 +23,10 @@ class Driving:
         return cls(mission, route.set_off(yaw_rad), route)
 
     @classmethod
-    def unplanned(cls, mission: Mission, start: Point, goal: Point) -> Driving:
-        """Leaves the way to the navigator."""
-        return cls(mission, mission.robot.navigator.drive(np.array([start, goal])), None)
+    def unplanned(cls, mission: Mission, path: Polyline, yaw_rad: float | None = None) -> Driving:
+        """Along a path that no plan of the mission's has scored."""
+        leg = Leg(path, mission.limits.speed_mps)
+        return cls(mission, mission.robot.navigator.drive(leg, yaw_rad), None)
 
     @property
     def failure(self) -> str:

@@ -9,16 +9,14 @@ from typing import Any
 from phm_bt.health.reports import CHARGE, Forecast, HealthReport, PartHealth
 from phm_bt.routing.queries import Option
 from phm_bt.tree.decisions import Check, Weighed
-from phm_bt.wording import hours, listed, odds, probability
+from phm_bt.wording import hours, listed, odds
 
 _NEGLIGIBLE_RISK = 1e-12
 _NOTABLE_SHARE = 0.01
 
 
-def chance(risk: float | Forecast) -> str:
-    """What follows "the risk is". Behaviours of the first release give a forecast, for its PoTC."""
-    if isinstance(risk, Forecast):
-        return f"{probability(risk.potc)} (risk {odds(risk.risk)})"
+def chance(risk: float) -> str:
+    """The words that follow "the risk is"."""
     if risk < _NEGLIGIBLE_RISK:
         return "negligible"
     return "100%" if risk >= 1.0 else odds(risk)

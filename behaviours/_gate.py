@@ -17,7 +17,7 @@ from phm_bt.mission.mission import COMMON_QUERY
 from phm_bt.tree import ports
 from phm_bt.tree.decisions import Check
 from phm_bt.tree.node import FAILURE, RUNNING, SUCCESS, Condition
-from phm_bt.tree.replies import Feed
+from phm_bt.tree.replies import Poller
 
 from ._evidence import blame, missing
 
@@ -64,7 +64,9 @@ class Polling(Condition):
         return check
 
 
-class Reading(NamedTuple):
+class Measure(NamedTuple):
+    """The value that a gate compares, and what lies behind it."""
+
     value: float
     unknown: tuple[str, ...]
     part: str = ""
@@ -87,11 +89,9 @@ class Gate(Polling, Generic[T]):
     )
     value = ports.output("The latest value that was compared.")
 
-    def __init__(self, name: str) -> None:
-        super().__init__(name)
-        self._answer: T | None = None
-        self._grounds: object = None
-        self._cause: Cause | None = None
+    _answer: T | None = None
+    _grounds: object = None
+    _cause: Cause | None = None
 
     @classmethod
     def check(cls, values: Mapping[str, Any], children: int) -> None:
@@ -101,7 +101,7 @@ class Gate(Polling, Generic[T]):
             raise InputError(f"{cls.resume_port} ({resume:g}) is below {cls.min_port} ({limit:g})")
 
     @abc.abstractmethod
-    def measure(self, answer: T) -> Reading: ...
+    def measure(self, answer: T) -> Measure: ...
 
     @abc.abstractmethod
     def show(self, value: float) -> str: ...
@@ -127,7 +127,7 @@ class Gate(Polling, Generic[T]):
         demanded = latch.resume if latch else limit
         return limit, max(limit, demanded, getattr(self, self.resume_port) or limit)
 
-    def consult(self, feed: Feed[T]) -> Status:
+    def consult(self, feed: Poller[T]) -> Status:
         mission = self.mission
         answer = feed.read(mission.now_s, mission.ticks, self.period_s, self.max_age_s)
         silence = "" if answer is not None else feed.silence(mission.now_s, self.max_age_s)
@@ -157,7 +157,14 @@ class Gate(Polling, Generic[T]):
         mission.gates.stop_for(self._cause)
         return FAILURE
 
-    def _judge(self, reading: Reading | None, silence: str) -> tuple[Check, Cause | None]:
+    def cannot_judge(self, why: str) -> Status:
+        """Fails whatever `on_unknown` says, since there is no question to ask."""
+        self.judge_again()
+        check = self.note(self.min_port, None, self.levels()[0], passed=False)
+        self.mission.gates.stop_for(Cause(why, self.origin.key, check, needs_crew=False))
+        return self.say(FAILURE, why)
+
+    def _judge(self, reading: Measure | None, silence: str) -> tuple[Check, Cause | None]:
         if reading is None:
             return self._unknown(silence, None)
         if math.isnan(reading.value):
@@ -205,9 +212,7 @@ class Gate(Polling, Generic[T]):
 class ReportGate(Gate[HealthReport]):
     """A gate on the robot's own health, whatever its task."""
 
-    def __init__(self, name: str) -> None:
-        super().__init__(name)
-        self._asking: tuple[Any, ...] | None = None
+    _asking: tuple[Any, ...] | None = None
 
     def question(self) -> tuple[Any, ...]:
         """The fields of its HealthQuery."""

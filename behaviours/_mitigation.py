@@ -13,7 +13,8 @@ from py_trees.common import Status
 
 from phm_bt.errors import PhmError
 from phm_bt.health.reports import Forecast, Prices
-from phm_bt.mission.job import Job, Shortfall
+from phm_bt.mission.job import Job
+from phm_bt.mission.job_plan import Shortfall
 from phm_bt.mission.route import Route
 from phm_bt.routing.queries import Option, Plan, choose
 from phm_bt.tree.node import FAILURE, RUNNING, SUCCESS, Action
@@ -39,11 +40,17 @@ class _Question:
 
 
 class Mitigation(Action):
+    """Changes the task's plan. A subclass says what may vary, and what counts as a gain.
+
+    After a failed PotcAtLeast it must find a plan that meets that limit. Otherwise it takes a plan
+    only if that gains enough, and never halts a drive to think.
+    """
+
     timeout_s = timeout_port()
 
-    def __init__(self, name: str) -> None:
-        super().__init__(name)
-        self._question: _Question | None = None
+    needs = "tasks"
+
+    _question: _Question | None = None
 
     @abc.abstractmethod
     def freedom(self, job: Job) -> dict[str, Any]:
@@ -74,92 +81,91 @@ class Mitigation(Action):
         """Puts its fixed limit in force."""
 
     def update(self) -> Status:
-        job = self.mission.job
-        if job is not None and job.route is not None and job.plan.shortfall is not None:
-            return self._meet(job, job.route, job.plan.shortfall)
-        if job is not None and job.route is not None and job.route.legs and not job.route.stale:
-            return self._improve(job, job.route)
-        self.impose()
-        cause = self.mission.cause
-        if cause is not None and self.mission.gates.is_tied_to_task(cause.source):
-            return self.say(FAILURE, "there is no plan to change")
-        return self.say(SUCCESS, "there is no plan to change")
+        mission, job = self.mission, self.mission.job
+        route, shortfall = (job.route, job.plan.shortfall) if job else (None, None)
+        if job is None or route is None or (not shortfall and (route.stale or not route.legs)):
+            self.impose()
+            is_shut = mission.cause is not None and mission.gates.is_tied_to_task(
+                mission.cause.source
+            )
+            return self.say(FAILURE if is_shut else SUCCESS, "there is no plan to change")
+        if not (search := self._search(job, route, shortfall)):
+            return self._keep_plan(shortfall, self.feedback_message)
+        since_s = job.plan.since_considered_s(self.origin.key, mission.now_s)
+        try:
+            if (question := self._ask(job, route, search)) is None:
+                waits = shortfall or (route.drive is None and since_s == math.inf)
+                return self.say(RUNNING if waits else SUCCESS, "weighing the options")
+            option, before = self._choose(job, question, search["min_potc"])
+        except PhmError as error:
+            self._note_silence(job, shortfall, error)
+            return self._keep_plan(shortfall, f"keeping the plan, as {error}")
+        if option is None:
+            return self._keep_plan(shortfall, self.feedback_message)
+        options, planned_s = question.plan.result().options, question.plan.answered_s
+        ratio, turn_s = search.get("max_detour_ratio", 1.0), search.get("turn_s_per_rad", 0.0)
+        switch_to(mission, job, Choice(option, options, before, ratio, planned_s, turn_s))
+        if shortfall is None:
+            self.impose()
+        return self.say(SUCCESS, f"the risk is now {chance(option.forecast.risk)}")
 
     def shutdown(self) -> None:
         self._drop_question()
 
-    def _meet(self, job: Job, route: Route, shortfall: Shortfall) -> Status:
-        """After a failed gate: the quickest or the cheapest plan that meets its limit."""
-        now_s, key, freedom = self.mission.now_s, self.origin.key, self.freedom(job)
+    def _search(self, job: Job, route: Route, shortfall: Shortfall | None) -> dict[str, Any]:
+        """The PlanRequest fields of its question, with the limit. Empty where it has none now."""
+        now_s, key = self.mission.now_s, self.origin.key
+        if shortfall is None:
+            is_due = job.plan.since_considered_s(key, now_s) >= self.interval_s()
+            is_due = (is_due and not self.mission.cargo.is_busy) or self.pending_limit()
+            if not (freedom := self.freedom(job) if is_due else {}):
+                return {}
+            ratio = job.plan.detour_ratio
+            return {"max_detour_ratio": ratio, **freedom, "min_potc": self.aim_alone(job)}
+        freedom = self.freedom(job)
         if shortfall.min_potc is None or shortfall.unweighed or not freedom or not route.legs:
-            return self.say(FAILURE, "cannot help here")
+            self.feedback_message = "cannot help here"
+            return {}
         if now_s - shortfall.tried_s.get(key, -math.inf) < self.timeout_s:
-            return FAILURE
+            return {}
         shortfall.grant(freedom, self.least_gain())
-        aim = 1.0 - (1.0 - shortfall.min_potc) * _MARGIN ** max(job.plan.mitigations, job.accepted)
-        try:
-            question = self._ask(job, route, {**shortfall.freedom, "min_potc": aim})
-            if question is None:
-                return self.say(RUNNING, "weighing the options")
-            options = question.plan.result().options
-        except PhmError as error:
-            return self._no_answer(shortfall, error)
-        worthwhile = _worthwhile(options, shortfall.min_gain)
-        plan = choose(worthwhile, aim)
-        if not plan.meets_limit and job.plan.mitigations < _PLANS_WITHOUT_MARGIN:
-            plan = choose(worthwhile, shortfall.min_potc)
-        if not plan.meets_limit:
-            shortfall.give_up(key, options, now_s)
-            return self.say(FAILURE, f"at best, the risk is {chance(plan.chosen.forecast.risk)}")
-        before = job.plan.forecast or route.option.forecast
-        detour_ratio = shortfall.freedom.get("max_detour_ratio", 1.0)
-        turn_s = shortfall.freedom.get("turn_s_per_rad", 0.0)
-        choice = Choice(
-            plan.chosen, options, before, detour_ratio, question.plan.answered_s, turn_s
-        )
-        switch_to(self.mission, job, choice)
-        return self.say(SUCCESS, f"the risk is now {chance(plan.chosen.forecast.risk)}")
+        margin = _MARGIN ** max(job.plan.mitigations, job.accepted)
+        return {**shortfall.freedom, "min_potc": 1.0 - (1.0 - shortfall.min_potc) * margin}
 
-    def _no_answer(self, shortfall: Shortfall, error: PhmError) -> Status:
+    def _choose(self, job: Job, question: _Question, aim: float) -> tuple[Option | None, Forecast]:
+        """The option to take, if any, and the forecast of the plan that it would replace."""
+        now_s, key, shortfall = self.mission.now_s, self.origin.key, question.shortfall
+        plan = question.plan.result()
+        if shortfall is None:
+            present = question.present.result()[0] if question.present else plan.options[0].forecast
+            job.plan.consider(key, now_s)
+            if self.gains(plan.chosen.forecast, present) or self.pending_limit():
+                return plan.chosen, present
+            self.feedback_message = "no other plan gains enough"
+            return None if question.present else plan.options[0], present
+        assert shortfall.min_potc is not None
+        worthwhile = _worthwhile(plan.options, shortfall.min_gain)
+        best = choose(worthwhile, aim)
+        if not best.meets_limit and job.plan.mitigations < _PLANS_WITHOUT_MARGIN:
+            best = choose(worthwhile, shortfall.min_potc)
+        if not best.meets_limit:
+            shortfall.give_up(key, plan.options, now_s)
+            self.feedback_message = f"at best, the risk is {chance(best.chosen.forecast.risk)}"
+        before = job.plan.forecast or question.route.option.forecast
+        return best.chosen if best.meets_limit else None, before
+
+    def _keep_plan(self, shortfall: Shortfall | None, feedback: str) -> Status:
+        if shortfall is None:
+            self.impose()
+        return self.say(SUCCESS if shortfall is None else FAILURE, feedback)
+
+    def _note_silence(self, job: Job, shortfall: Shortfall | None, error: PhmError) -> None:
         """The options are unknown, which is no ground for refusing the task."""
-        if (cause := self.mission.cause) is not None:
+        if shortfall is None:
+            job.plan.consider(self.origin.key, self.mission.now_s)
+        elif (cause := self.mission.cause) is not None:
             text = f"{cause.text}, and no other plan could be weighed because {error}"
             shortfall.go_unweighed(dataclasses.replace(cause, text=text, unknown=True, silent=True))
-        return self.say(FAILURE, str(error))
-
-    def _improve(self, job: Job, route: Route) -> Status:
-        """With no failed gate: the best plan, if it gains enough. A drive is not halted."""
-        now_s, key = self.mission.now_s, self.origin.key
-        since_s = job.plan.since_considered_s(key, now_s)
-        is_due = since_s >= self.interval_s() and not self.mission.cargo.is_busy
-        freedom = self.freedom(job) if is_due or self.pending_limit() else {}
-        if not freedom:
-            self.impose()
-            return SUCCESS
-        request = {"max_detour_ratio": job.plan.detour_ratio, **freedom}
-        try:
-            question = self._ask(job, route, {**request, "min_potc": self.aim_alone(job)})
-            if question is None:
-                waits = route.drive is None and since_s == math.inf
-                return self.say(RUNNING if waits else SUCCESS, "weighing the options")
-            plan = question.plan.result()
-            present = question.present.result()[0] if question.present else plan.options[0].forecast
-        except PhmError as error:
-            job.plan.consider(key, now_s)
-            self.impose()
-            return self.say(SUCCESS, f"keeping the plan, as {error}")
-        job.plan.consider(key, now_s)
-        option = plan.chosen
-        if not self.gains(option.forecast, present) and not self.pending_limit():
-            if question.present is not None:
-                return self.say(SUCCESS, "no other plan gains enough")
-            option = plan.options[0]
-        ratio = request["max_detour_ratio"]
-        turn_s = request.get("turn_s_per_rad", 0.0)
-        choice = Choice(option, plan.options, present, ratio, question.plan.answered_s, turn_s)
-        switch_to(self.mission, job, choice)
-        self.impose()
-        return self.say(SUCCESS, f"the risk is now {chance(option.forecast.risk)}")
 
     def _ask(self, job: Job, route: Route, fields: dict[str, Any]) -> _Question | None:
         """The question once it is answered or overdue, and None until then."""

@@ -4,21 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from concurrent.futures import Future
 from typing import Any
 
 from py_trees.common import Status
 
 from phm_bt.errors import InputError, PhmError
 from phm_bt.health.reports import Prices
-from phm_bt.maintenance.reports import DueQuery, DueReport
 from phm_bt.mission.gates import FULL_CHARGE
 from phm_bt.mission.job import Job
 from phm_bt.mission.mission import Mission
 from phm_bt.mission.route import Route
 from phm_bt.routing.queries import PlanRequest, Point, RouteError, RouteFault
 from phm_bt.tree import ports
-from phm_bt.tree.interfaces import Health
+from phm_bt.tree.interfaces import TaskPlanRequest
 from phm_bt.tree.node import FAILURE, RUNNING, SUCCESS, Node
 from phm_bt.tree.replies import NoAnswer, Reply
 
@@ -44,15 +42,6 @@ def required_prices(node: Node) -> Prices:
     return prices
 
 
-def ask_due(health: Health, query: DueQuery) -> Future[DueReport]:
-    future: Future[DueReport] = Future()
-    if callable(due := getattr(health, "due", None)):
-        future = due(query)
-    else:
-        future.set_exception(NoAnswer("the health service cannot say what is due"))
-    return future
-
-
 def task_request(mission: Mission, job: Job, freedom: Mapping[str, Any]) -> PlanRequest:
     """What is left of the task, from where the robot is, within the limits in force."""
     fields: dict[str, Any] = {
@@ -62,7 +51,9 @@ def task_request(mission: Mission, job: Job, freedom: Mapping[str, Any]) -> Plan
     }
     if job.was_set_down:  # all of it was carried before, and no part may stay behind at base
         fields.update(max_trips=1, max_payload_kg=math.inf)
-    return PlanRequest(
+    return TaskPlanRequest(
+        task=job.task,
+        any_place=job.task.goal is not None,  # only Nav2 can tell where its client may go
         start=_position(mission),
         stops=tuple(stop.position for stop in job.stops_left),
         payload_kg=min(job.payload_kg, job.plan.most_kg) if job.next_stop == 0 else 0.0,
@@ -118,7 +109,8 @@ def _no_plan(mission: Mission, job: Job, error: PhmError, timeout_s: float) -> S
         mission.refuse(job, f"it has no route ({error})")
         return FAILURE
     if job.plan.fail(str(error), mission.now_s) >= timeout_s:
-        reason = f"Cannot plan task {job.task.label}: {error}. The robot keeps the task and waits."
+        reason = f"Cannot plan task {job.task.label}: {error}."
+        reason += "" if job.task.goal else " The robot keeps the task and waits."
         mission.call_for_help(reason, once="no plan")
     return RUNNING
 

@@ -16,7 +16,6 @@ from phm_bt.tree.replies import Reply
 from phm_bt.wording import sentence
 
 from ._evidence import wears_out
-from ._planning import ask_due
 
 T = TypeVar("T")
 
@@ -67,7 +66,7 @@ class Diagnosis:
         query = dataclasses.replace(cause.cure.query, renewed=self._renewed)
         health, now_s = mission.robot.health, mission.now_s
         self._as_new = Reply(health.report(query), now_s, timeout_s)
-        self._due = Reply(ask_due(health, DueQuery(mission.prices)), now_s, timeout_s)
+        self._due = Reply(health.due(DueQuery(mission.prices)), now_s, timeout_s)
 
     def remedy(self, now_s: float) -> Remedy | None:
         """None until the answers are there."""
@@ -76,8 +75,7 @@ class Diagnosis:
         cause, as_new = self._cause, _answer(self._as_new)
         assert cause.cure is not None
         inspections = _offsets(_answer(self._due))
-        # A service from before this question was added answers for the parts as they are.
-        if as_new is None or any(p.age_h for p in as_new.parts if p.name in self._renewed):
+        if as_new is None:
             return Remedy((*plain_remedy(cause, self._report).requests, *inspections))
         parts = self._worth_replacing(as_new)
         remedy = Remedy()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import abc
+from typing import Any
 
 from py_trees.common import Status
 
@@ -10,7 +11,8 @@ from phm_bt.health.reports import HealthReport
 from phm_bt.mission.causes import Cause
 from phm_bt.mission.requests import CrewRequest
 from phm_bt.tree import ports
-from phm_bt.tree.node import FAILURE, SUCCESS, Condition
+from phm_bt.tree.node import FAILURE, RUNNING, SUCCESS, Condition
+from phm_bt.tree.replies import Poller
 from phm_bt.tree.status import failed
 from phm_bt.wording import listed
 
@@ -21,6 +23,8 @@ Need = tuple[CrewRequest, str]
 
 
 class ServiceGate(Condition):
+    """A condition that fails while the robot needs its crew."""
+
     max_wait_s = ports.number(
         "If no crew has come by then, a robot that can move works on.", 3600.0, unit="s", low=0
     )
@@ -28,11 +32,9 @@ class ServiceGate(Condition):
         "How long it works on before it asks and waits again.", 28800.0, unit="s", above=0
     )
 
-    def __init__(self, name: str) -> None:
-        super().__init__(name)
-        self._needs: tuple[Need, ...] = ()
-        self._cause: Cause | None = None
-        self._is_working_on = False
+    _needs: tuple[Need, ...] = ()
+    _cause: Cause | None = None
+    _is_working_on = False
 
     @abc.abstractmethod
     def may_stop_now(self) -> bool: ...
@@ -66,6 +68,13 @@ class ServiceGate(Condition):
                 return self._pass(f"after this trip: {cause.text}")
         mission.gates.stop_for(cause)
         return self.say(FAILURE, cause.text)
+
+    def without_answer(self, feed: Poller[Any], max_age_s: float, what: str) -> Status:
+        if not (silence := feed.silence(self.mission.now_s, max_age_s)):
+            return self.say(RUNNING, "waiting for the health service")
+        text = f"{what} is unknown because {silence}"
+        self.mission.gates.stop_for(Cause(text, self.origin.key, unknown=True, silent=True))
+        return self.say(FAILURE, text)
 
     def _pass(self, feedback: str) -> Status:
         self.mission.gates.lift(self.origin.key)

@@ -11,7 +11,7 @@ from phm_bt.tree import ports
 from phm_bt.tree.decisions import Check
 from phm_bt.tree.node import FAILURE, SUCCESS
 
-from ._gate import Reading, ReportGate
+from ._gate import Measure, ReportGate
 
 
 class BatteryAtLeast(ReportGate):
@@ -32,10 +32,10 @@ class BatteryAtLeast(ReportGate):
             return SUCCESS
         return status
 
-    def measure(self, answer: HealthReport) -> Reading:
+    def measure(self, answer: HealthReport) -> Measure:
         if CHARGE in answer.unknown:
-            return Reading(math.nan, (CHARGE,))
-        return Reading(answer.charge, ())
+            return Measure(math.nan, (CHARGE,))
+        return Measure(answer.charge, ())
 
     def show(self, value: float) -> str:
         # Rounded down, so that a value under the limit never reads as equal to it.

@@ -22,12 +22,12 @@ class FollowRoute(Action):
     from where the robot is.
     """
 
+    needs = "tasks"
+
     timeout_s = timeout_port()
     handling_timeout_s = handling_timeout_port()
 
-    def __init__(self, name: str) -> None:
-        super().__init__(name)
-        self._driving: Driving | None = None
+    _driving: Driving | None = None
 
     def update(self) -> Status:
         mission, job = self.mission, self.mission.job

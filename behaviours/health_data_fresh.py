@@ -21,10 +21,8 @@ class HealthDataFresh(Polling):
         "How long the data must stay fresh after a failure.", 0.0, unit="s", low=0
     )
 
-    def __init__(self, name: str) -> None:
-        super().__init__(name)
-        self._accepted: HealthReport | None = None
-        self._fresh_since_s: float | None = None
+    _accepted: HealthReport | None = None
+    _fresh_since_s: float | None = None
 
     def update(self) -> Status:
         mission, key = self.mission, self.origin.key

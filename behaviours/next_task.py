@@ -17,8 +17,11 @@ class NextTask(Action):
 
     It runs while there is no task or no answer, and succeeds with a plan. A task already in hand
     is resumed from where the robot is. One with no route is refused, and the next is taken. It
-    fails only while the cargo of a refused task is on board, which ReturnToBase clears.
+    fails only while the cargo of a refused task is on board, until ReturnToBase has
+    unloaded it, or the crew has recorded a visit.
     """
+
+    needs = "tasks"
 
     timeout_s = timeout_port()
     retry_s = ports.number("The pause after a task was given back.", 5.0, unit="s", low=0)

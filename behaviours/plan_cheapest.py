@@ -32,9 +32,7 @@ class PlanCheapest(Mitigation):
     )
     period_s = ports.number("The time between looks.", 10.0, unit="s", above=0)
 
-    def __init__(self, name: str) -> None:
-        super().__init__(name)
-        self._full_speed_mps: float | None = None
+    _full_speed_mps: float | None = None
 
     def freedom(self, job: Job) -> dict[str, Any]:
         assert job.route is not None

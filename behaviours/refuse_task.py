@@ -23,6 +23,8 @@ class RefuseTask(Action):
     until its resume level, or until the charge that the task needs.
     """
 
+    needs = "tasks"
+
     retry_s = ports.number("The wait when the task is kept.", 5.0, unit="s", low=0)
     max_failed_drives = ports.integer(
         "Failed drives in a row that are put down to tasks.", 2, low=0
@@ -73,7 +75,8 @@ class RefuseTask(Action):
         mission, task = self.mission, job.task.label
         drives_fail = cause.check is None and mission.travel.failed_drives > self.max_failed_drives
         if cause.unknown or drives_fail:
-            reason = f"Stopped: {cause.text}. The robot keeps task {task} and tries again."
+            reason = f"Stopped: {cause.text}."
+            reason += "" if job.task.goal else f" The robot keeps task {task} and tries again."
             mission.call_for_help(reason, once="task kept", **compared(cause.check))
             return True
         best = _best(job)

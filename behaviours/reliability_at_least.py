@@ -8,7 +8,7 @@ from phm_bt.mission.mission import COMMON_QUERY
 from phm_bt.tree import ports
 
 from ._evidence import worst_parts
-from ._gate import Reading, WearGate, conditions_port
+from ._gate import Measure, WearGate, conditions_port
 
 
 class ReliabilityAtLeast(WearGate):
@@ -24,9 +24,9 @@ class ReliabilityAtLeast(WearGate):
     def question(self) -> tuple[Any, ...]:
         return self.horizon_h, COMMON_QUERY.rul_level, self.conditions
 
-    def measure(self, answer: HealthReport) -> Reading:
+    def measure(self, answer: HealthReport) -> Measure:
         parts = worst_parts(answer)
-        return Reading(answer.reliability, answer.unknown, answer.top_part, parts, answer.signals)
+        return Measure(answer.reliability, answer.unknown, answer.top_part, parts, answer.signals)
 
     def show(self, value: float) -> str:
         return f"{wording.probability(value)} over {wording.hours(self.horizon_h)}"

@@ -3,6 +3,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 from py_trees.common import Status
 
 from phm_bt.errors import PhmError
@@ -33,7 +34,7 @@ class ReturnToBase(Action):
     none if the robot is there already. Low charge never stops it, since the charger is at base.
     If the way home is too risky, blocked or unknown, it stops, records one `call_for_help`, and
     keeps running to try again. It fails only where the site has no base. When interrupted it
-    cancels its own drive.
+    cancels its own drive. In your own tree it only drives, and unloads nothing.
     """
 
     min_potc = ports.number(
@@ -58,10 +59,10 @@ class ReturnToBase(Action):
     timeout_s = timeout_port()
     handling_timeout_s = handling_timeout_port()
 
-    def __init__(self, name: str) -> None:
-        super().__init__(name)
-        self._planning: Reply[Plan] | None = None
-        self._driving: Driving | None = None
+    needs = "navigator"
+
+    _planning: Reply[Plan] | None = None
+    _driving: Driving | None = None
 
     @classmethod
     def check(cls, values: Mapping[str, Any], children: int) -> None:
@@ -78,7 +79,9 @@ class ReturnToBase(Action):
     def update(self) -> Status:
         mission, base = self.mission, self.robot.base
         if base is None:
-            self._stop("no base", "the site has no base")
+            if not (why := mission.why_no_base()):
+                return self.say(RUNNING, "waiting for the health service")
+            self._stop("no base", why)
             return FAILURE
         if mission.cargo.is_busy:
             return self.say(RUNNING, "waiting for the cargo handler")
@@ -99,6 +102,9 @@ class ReturnToBase(Action):
     def terminate(self, new_status: Status) -> None:
         self._halt()
         self.mission.travel.end_return()
+
+    def shutdown(self) -> None:
+        self._halt()
 
     def _count_attempt(self, job: Job | None, cause: Cause) -> Job | None:
         """The job, if this gate has now turned it back too often for another try to help."""
@@ -131,7 +137,7 @@ class ReturnToBase(Action):
         except PhmError as error:
             if self.on_unknown != "pass":
                 return self._stop("unknown", f"the way home is unknown because {error}")
-            return self._set_off(Driving.unplanned(mission, position, base), None)
+            return self._set_off(Driving.unplanned(mission, np.array([position, base])), None)
         route = Route(self.robot, plan.chosen, self._planning.answered_s)
         if self._stops_for(plan.chosen.forecast):
             return RUNNING
@@ -215,7 +221,7 @@ class ReturnToBase(Action):
         if self._unloading and cargo.error:
             self._unloading = False
             return self._stop("unloading", f"unloading at base failed: {cargo.error}")
-        if not self._unloading and cargo.carried_kg(job) > 0.0:
+        if not self._unloading and mission.has_tasks and cargo.carried_kg(job) > 0.0:
             self._unloading = True
             cargo.unload(job, mission.now_s, self.handling_timeout_s, Stop("base", base))
             return self.say(RUNNING, "unloading at base")

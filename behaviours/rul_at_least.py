@@ -9,7 +9,7 @@ from phm_bt.mission.mission import COMMON_QUERY
 from phm_bt.tree import ports
 
 from ._evidence import worst_parts
-from ._gate import Reading, WearGate, conditions_port
+from ._gate import Measure, WearGate, conditions_port
 
 
 class RulAtLeast(WearGate):
@@ -33,13 +33,13 @@ class RulAtLeast(WearGate):
     def question(self) -> tuple[Any, ...]:
         return COMMON_QUERY.horizon_h, self.rul_level, self.conditions
 
-    def measure(self, answer: HealthReport) -> Reading:
+    def measure(self, answer: HealthReport) -> Measure:
         needed_h = self.levels()[1]
         # A part in a redundant pair can be short of life without limiting the robot's.
         notable = [p for p in answer.parts if p.risk_share > 0.01 and not p.constant_rate]
         spent = [part.name for part in notable if self._life_h(part) < needed_h]
         parts = tuple(dict.fromkeys([*worst_parts(answer), *spent]))
-        return Reading(self._life_h(answer), answer.unknown, answer.top_part, parts, answer.signals)
+        return Measure(self._life_h(answer), answer.unknown, answer.top_part, parts, answer.signals)
 
     def _life_h(self, health: HealthReport | PartHealth) -> float:
         if self.estimate == "level":

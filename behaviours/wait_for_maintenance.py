@@ -33,9 +33,7 @@ class WaitForMaintenance(Action):
     period_s = period_port()
     max_age_s = max_age_port()
 
-    def __init__(self, name: str) -> None:
-        super().__init__(name)
-        self._diagnosis: Diagnosis | None = None
+    _diagnosis: Diagnosis | None = None
 
     def initialise(self) -> None:
         self._started_s = self.mission.now_s

@@ -26,7 +26,7 @@ def _start(context):
     if given["mode"] not in MODES:  # the including file may have a mode of its own
         notes.append(LogInfo(msg=f"The gate has no mode '{given['mode']}', so it enforces."))
         given["mode"] = "enforce"
-    return [*notes, *launching.gate_nodes(given, in_front=False)]
+    return [*notes, *launching.gate_nodes(given)]
 
 
 def _leave(context, ours):
@@ -35,6 +35,7 @@ def _leave(context, ours):
     The include has overwritten the earlier value by now, so it is found anew.
     """
     settings = context.launch_configurations
+    is_observing = settings.get("mode") == "observe"
     typed = dict(word.split(":=", 1) for word in context.argv if ":=" in word)
     root = getattr(context.locals.event, "launch_description", LaunchDescription())
     # Of each name this lists the first declaration, which is ours unless another file came first.
@@ -47,7 +48,8 @@ def _leave(context, ours):
             with contextlib.suppress(SubstitutionFailure):  # then it is a later file's
                 settings[name] = perform_substitutions(context, earlier[name].default_value)
     # A Nav2 that is included after this file no longer takes RViz's goals by itself.
-    launching.set_remaps(context, [GOAL_TOPIC_REMAP])
+    if not is_observing:
+        launching.set_remaps(context, [GOAL_TOPIC_REMAP])
 
 
 def generate_launch_description():

@@ -32,8 +32,9 @@ PATIENCE_S = 3.0
 class _Gates:
     """One gate for each namespace in which the launch file turns out to start Nav2."""
 
-    def __init__(self, ours, typed):
+    def __init__(self, ours, typed, outputs_file):
         self._ours, self._typed, self._namespaces = ours, typed, set()
+        self._outputs_file = outputs_file
 
     def follow(self, event, context):
         node = event.action
@@ -59,7 +60,13 @@ class _Gates:
         # This is only a guess, until bt_navigator can be asked.
         guess = str(context.launch_configurations.get("use_sim_time")).lower() == "true"
         given = {**self._ours, "namespace": namespace, "use_sim_time": str(guess)}
-        nodes = launching.gate_nodes(given, in_front=True, remaps=remaps, clock_from="bt_navigator")
+        nodes = launching.gate_nodes(
+            given,
+            outputs_file=self._outputs_file,
+            is_vital=True,
+            remaps=remaps,
+            clock_from="bt_navigator",
+        )
         return [GroupAction([ResetLaunchConfigurations(), *nodes])]
 
 
@@ -90,10 +97,14 @@ def _start(context):
     for name in [name for name in settings if name.startswith(THEIRS)]:
         settings[name.removeprefix(THEIRS)] = settings.pop(name)
     theirs = {name: value for name, value in settings.items() if isinstance(value, str)}
-    launching.set_remaps(context, names.remaps(ours["mode"]))
-    gates = _Gates(ours, theirs)
+    # An observer leaves Nav2 as it is.
+    outputs_file, *first = (
+        launching.move_nav2_aside(context) if ours["mode"] == "enforce" else [None]
+    )
+    gates = _Gates(ours, theirs, outputs_file)
     # There is no group around it, since its event handlers expect its arguments to last.
     return [
+        *first,
         RegisterEventHandler(OnProcessStart(on_start=gates.follow)),
         IncludeLaunchDescription(str(_find(ours["launch"])), launch_arguments=theirs.items()),
         TimerAction(period=PATIENCE_S, actions=[OpaqueFunction(function=gates.start_anyway)]),

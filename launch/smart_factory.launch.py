@@ -11,13 +11,11 @@ from launch import LaunchDescription
 from launch.actions import (
     DeclareLaunchArgument,
     ExecuteProcess,
-    IncludeLaunchDescription,
     OpaqueFunction,
-    SetEnvironmentVariable,
 )
 from launch_ros.actions import Node
 
-from phm_bt.ros.launching import ends_launch, patient_replies
+from phm_bt.ros.launching import ends_launch, gate_nodes, move_nav2_aside, patient_replies
 from phm_bt.ros.sim.factory_files import write_files
 from phm_bt.sim.scenario import load_scenario
 from phm_bt.sim.sdf import atv_file
@@ -84,6 +82,8 @@ def _start(context):
     write_files(folder, scenario, given["namespace"], engine, speed)
 
     def node(package, executable, values=None, remaps=(), **settings):
+        if package != "phm_bt":  # ours set DDS up themselves
+            settings["additional_env"] = patient_replies() | settings.get("additional_env", {})
         if executable not in DISPENSABLE:
             settings["on_exit"] = ends_launch(executable, may_finish=executable == "bringup_watch")
         return Node(
@@ -100,6 +100,8 @@ def _start(context):
         "site": site,
         "tree": str(scenario.tree),
         "store": str(folder / "wear.db"),
+        "mode": "enforce",
+        "hazard_mask": "false",
         "use_sim_time": "true",
         "namespace": given["namespace"],
         "gate_params_file": str(folder / "params.yaml"),
@@ -108,10 +110,10 @@ def _start(context):
     odometry = [("odom", "truth")] if loopback else []
     vehicle = {"scenario": given["scenario"], "model": gate["model"], "loopback": loopback}
     urdf = atv_file("atv.urdf").read_text(encoding="utf-8")
+    outputs_file, note_outputs = move_nav2_aside(context)
     actions = [
-        IncludeLaunchDescription(
-            str(Path(__file__).with_name("gate.launch.py")), launch_arguments=gate.items()
-        ),
+        note_outputs,
+        *gate_nodes(gate, outputs_file=outputs_file, is_vital=True),
         node(
             "phm_bt",
             "factory_vehicle",
@@ -153,5 +155,4 @@ def generate_launch_description():
         DeclareLaunchArgument(name, default_value=default, choices=choices, description=description)
         for name, (default, choices, description) in ARGUMENTS.items()
     ]
-    patience = [SetEnvironmentVariable(*each) for each in patient_replies().items()]
-    return LaunchDescription([*arguments, *patience, OpaqueFunction(function=_start)])
+    return LaunchDescription([*arguments, OpaqueFunction(function=_start)])

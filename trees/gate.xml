@@ -1,8 +1,10 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- The least that is useful: drive a task while it is likely enough to finish, or refuse it. -->
+<!-- The least that is useful: drive a task while it is likely enough to finish, or refuse it.
+     It asks the crew for a part that is due, and never drives anywhere by itself. -->
 <root BTCPP_format="4" main_tree_to_execute="Gate">
   <BehaviorTree ID="Gate">
-    <Fallback name="Work or go home">
+    <ReactiveSequence name="Work and speak up">
+      <AskForService period_s="20" max_age_s="60"/>
       <Sequence name="One trip">
         <NextTask/>
         <Fallback name="Deliver or refuse">
@@ -13,7 +15,6 @@
           <RefuseTask/>
         </Fallback>
       </Sequence>
-      <ReturnToBase/>
-    </Fallback>
+    </ReactiveSequence>
   </BehaviorTree>
 </root>

@@ -6,7 +6,7 @@ string reason
 string advice             # what a person should do; empty where nothing is needed
 float64 since_s           # when it entered this state, on the clock of time_s
 string task               # the id of the one in hand
-WorkRequest[] requests    # those that the crew has not answered yet
+CrewRequest[] requests    # those that the crew has not answered yet
 string[] due_parts        # it will go to be serviced for these
 bool in_service           # it has left its work for that
 float64 breakdown_cost_h  # the tree's prices; NaN where it has none

@@ -167,7 +167,7 @@ def _vehicle(model: RobotModel, site: Site, ages_h: Floats, leg: Leg, haul: Leg 
 def _drive(vehicle: Vehicle, leg: Leg) -> Floats:
     """The parts' true ages at the end of the leg."""
     driver = Driver(vehicle.position, leg.speed_mps)
-    driver.drive(leg.path)
+    driver.drive(leg)
     while driver.is_driving:
         driven_m = driver.advance(_STEP_M / leg.speed_mps) * _STEP_M / leg.speed_mps
         vehicle.advance(driven_m / leg.speed_mps, driver.position(), leg.speed_mps)

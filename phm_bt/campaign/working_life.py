@@ -14,6 +14,7 @@ from collections.abc import Callable, Sequence
 from phm_bt.campaign.servicing import Planner
 from phm_bt.errors import PhmError
 from phm_bt.mission.queue import Outcome
+from phm_bt.mission.requests import CrewRequest
 from phm_bt.sim.event_stepper import Strides
 from phm_bt.sim.simulation import Simulation
 from phm_bt.tree.interfaces import Task
@@ -105,7 +106,7 @@ class WorkingLife:
         return decisions[-1].reason if decisions else "Its tree took no decision."
 
     def _call_crew(self, outcome: Outcome) -> None:
-        self._world.crew.request_maintenance(tuple(self._planner.wanted), "")
+        self._world.crew.request(CrewRequest("replace", tuple(self._planner.wanted)))
 
     def _end(self, outcome: Outcome) -> None:
         routine_s, errand_s = self._order_s

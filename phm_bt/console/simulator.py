@@ -245,7 +245,7 @@ class Simulator:
             position=world.vehicle.position,
             path=[(x, y) for leg in legs for x, y in leg.path.tolist()],
             risk=job.forecast.risk if job and job.forecast else None,
-            speed_limit_mps=runner.mission.speed_limit_mps,
+            speed_limit_mps=runner.mission.limits.speed_mps,
             payload_kg=world.vehicle.payload_kg(),
         )
         self.board.on_activity(activity)

@@ -17,7 +17,8 @@ from phm_bt.health.reports import Prices
 from phm_bt.mission.job import ON_BOARD, SCATTERED
 from phm_bt.mission.queue import Ending, Outcome, TaskQueue
 from phm_bt.routing.queries import Plan, PlanRequest, Point, RouteError, RouteFault
-from phm_bt.tree.interfaces import Health, Stop, Task
+from phm_bt.service.protocol import Health
+from phm_bt.tree.interfaces import Stop, Task
 from phm_bt.tree.replies import Reply
 
 _RETRY_S = 1.0

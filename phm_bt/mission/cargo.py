@@ -13,6 +13,8 @@ _WHO = "the cargo handler"
 
 
 class CargoBay:
+    """The loading or unloading under way, and what is on board."""
+
     def __init__(self, cargo: Cargo) -> None:
         self._cargo = cargo
         self._reply: Reply[None] | None = None
@@ -41,7 +43,7 @@ class CargoBay:
     def load(self, job: Job, mass_kg: float, now_s: float, timeout_s: float) -> None:
         job.start_loading(mass_kg)
         reply = Reply(self._cargo.load(mass_kg), now_s, timeout_s, _WHO)
-        self.follow(reply, lambda error: _move_on(job, error))
+        self._follow(reply, lambda error: _move_on(job, error))
 
     def unload(
         self, job: Job | None, now_s: float, timeout_s: float, short_at: Stop | None = None
@@ -53,9 +55,9 @@ class CargoBay:
         elif laden is not None:
             laden.start_setting_down()
         reply = Reply(self._cargo.unload(), now_s, timeout_s, _WHO)
-        self.follow(reply, lambda error: _move_on(laden, error, short_at))
+        self._follow(reply, lambda error: _move_on(laden, error, short_at))
 
-    def follow(self, reply: Reply[None] | None, then: Callable[[str], None]) -> None:
+    def _follow(self, reply: Reply[None], then: Callable[[str], None]) -> None:
         """Once the handler has answered, `then` is given the error, or an empty text."""
         self._reply = reply
         self._then = then

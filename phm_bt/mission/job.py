@@ -4,16 +4,11 @@ from __future__ import annotations
 
 import dataclasses
 import enum
-from typing import Any
 
 from phm_bt.health.reports import Forecast
-from phm_bt.mission import first_release
-from phm_bt.mission.causes import Cause
-from phm_bt.mission.job_plan import JobPlan, Shortfall
+from phm_bt.mission.job_plan import JobPlan
 from phm_bt.mission.route import Route
 from phm_bt.tree.interfaces import Stop, Task
-
-__all__ = ["ON_BOARD", "SCATTERED", "TRANSITIONS", "Cause", "Job", "Phase", "Shortfall"]
 
 #: The first stop of a task that was given back while its payload was on the robot.
 ON_BOARD = "on board"
@@ -36,7 +31,6 @@ _HANDLING = (Phase.LOADING, Phase.UNLOADING, Phase.SETTING_DOWN)
 #: Each transition, the phases that it may start from, and the phase that it leads to.
 TRANSITIONS: dict[str, tuple[tuple[Phase, ...], Phase]] = {
     "accept": ((Phase.TAKEN,), Phase.UNDER_WAY),
-    "reconsider": ((Phase.UNDER_WAY,), Phase.TAKEN),
     "reach_stop": ((Phase.UNDER_WAY,), Phase.UNDER_WAY),
     "start_loading": ((Phase.UNDER_WAY,), Phase.LOADING),
     "end_loading": ((Phase.LOADING,), Phase.UNDER_WAY),
@@ -54,9 +48,8 @@ TRANSITIONS: dict[str, tuple[tuple[Phase, ...], Phase]] = {
 }
 
 
-@first_release.open_job
 class Job:
-    """By default the whole task, from its first stop."""
+    """The trip in hand. By default it is the whole task, from its first stop."""
 
     def __init__(
         self,
@@ -65,8 +58,6 @@ class Job:
         payload_kg: float | None = None,
         next_stop: int = 0,
         loaded_kg: float = 0.0,
-        *older: Any,
-        **older_named: Any,
     ) -> None:
         self.task = task
         self.plan = JobPlan()
@@ -77,7 +68,6 @@ class Job:
         self._next_stop = next_stop
         self._loaded_kg = loaded_kg
         self._fault = ""
-        first_release.fill_job(self, older, older_named)
 
     @property
     def phase(self) -> Phase:
@@ -144,10 +134,6 @@ class Job:
 
     def accept(self) -> None:
         self._take("accept")
-
-    def reconsider(self) -> None:
-        """It is to be accepted afresh."""
-        self._take("reconsider")
 
     def reach_stop(self) -> None:
         self._take("reach_stop")

@@ -11,9 +11,10 @@ _MAX_REMEMBERED = 1_000
 
 
 class Journal:
+    """What has been said already, and the call for help that stands."""
+
     def __init__(self, robot: Robot) -> None:
         self._robot = robot
-        self.until_progress: dict[Hashable, float] = {}  # for a user's behaviours to keep times in
         self._recorded: set[Hashable] = set()
         self._explained: set[str] = set()
         self._trouble = ""
@@ -64,5 +65,4 @@ class Journal:
         self._explained.clear()
 
     def made_progress(self) -> None:
-        self.until_progress.clear()
         self._recorded.clear()

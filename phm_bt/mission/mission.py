@@ -8,7 +8,6 @@ from collections.abc import Hashable, Mapping
 from typing import Any
 
 from phm_bt.health.reports import HealthQuery, HealthReport, Prices
-from phm_bt.mission import first_release
 from phm_bt.mission.cargo import CargoBay
 from phm_bt.mission.causes import Cause
 from phm_bt.mission.gates import Gates
@@ -17,10 +16,11 @@ from phm_bt.mission.journal import Journal
 from phm_bt.mission.limits import Limits
 from phm_bt.mission.service import Service
 from phm_bt.mission.travel import Travel
-from phm_bt.routing.queries import Point
+from phm_bt.routing.queries import Point, Polyline
+from phm_bt.tree.clock import ForwardClock
 from phm_bt.tree.decisions import Action, Check, Decision
 from phm_bt.tree.interfaces import Robot, Task
-from phm_bt.tree.replies import Feed
+from phm_bt.tree.replies import Poller
 
 #: The query of every node to which the horizon and the conditions make no difference.
 COMMON_QUERY = HealthQuery(conditions="typical")
@@ -32,8 +32,12 @@ _AT_BASE_M = 0.5
 _MOVED_M = 0.5  # more than a standing robot's position wanders
 
 
-@first_release.open_mission
 class Mission:
+    """The state that a tree's nodes share. It outlives an interruption and a reload."""
+
+    #: False in a tree that is not run by our runner.
+    has_tasks = True
+
     def __init__(self, robot: Robot) -> None:
         self.robot = robot
         self.cargo = CargoBay(robot.cargo)
@@ -45,8 +49,8 @@ class Mission:
         self.now_s = 0.0  # the robot's clock since the first tick, less any jumps back
         self.ticks = 0
         self._job: Job | None = None
-        self._clock_s: float | None = None
-        self._feeds: dict[HealthQuery, Feed[HealthReport]] = {}
+        self._clock = ForwardClock(robot.clock.now_s)
+        self._feeds: dict[HealthQuery, Poller[HealthReport]] = {}
         self._common = self.feed(COMMON_QUERY)
         self._first_answer_s: float | None = None
         self._given_back_s = -math.inf
@@ -70,14 +74,6 @@ class Mission:
     @property
     def checks(self) -> Mapping[str, Check]:
         return self.gates.checks
-
-    @property
-    def speed_limit_mps(self) -> float:
-        return self.limits.speed_mps
-
-    @property
-    def payload_limit_kg(self) -> float:
-        return self.limits.payload_kg
 
     @property
     def prices(self) -> Prices | None:
@@ -104,8 +100,7 @@ class Mission:
     @property
     def is_bound_for_charger(self) -> bool:
         """Whether the task in hand, or else the next one, leads to a charger."""
-        peek = getattr(self.robot.tasks, "peek", lambda: None)
-        task: Task | None = self._job.task if self._job else peek()
+        task = self._job.task if self._job else self.robot.tasks.peek()
         if task is None or task.to_charger:
             return task is not None
         base = self.robot.base
@@ -116,23 +111,26 @@ class Mission:
     def set_prices(self, prices: Prices) -> None:
         self._prices = prices
 
-    def limit_speed(self, speed_mps: float) -> None:
-        self.limits.set_speed(speed_mps)
+    def why_no_base(self) -> str:
+        """Empty while it is too early to say that there is none."""
+        return "the site has no base"
 
-    def limit_payload(self, payload_kg: float) -> None:
-        self.limits.set_payload(payload_kg)
+    def as_path(self, path: Polyline, yaw_rad: float | None) -> object:
+        """A route in the form that goes onto the blackboard."""
+        return path
 
-    def settle_handling(self) -> None:
-        self.cargo.settle(self.now_s)
+    def ask_again(self) -> None:
+        """The robot's health has changed, so no gate should wait out its period."""
+        for feed in self._feeds.values():
+            feed.ask_again()
+        if self._job is not None and self._job.route is not None:
+            self._job.route.ask_again()
 
     def begin_tick(self) -> None:
-        clock_s = self.robot.clock.now_s()
-        if self._clock_s is not None and clock_s > self._clock_s:
-            self.now_s += clock_s - self._clock_s
-        self._clock_s = clock_s
+        self.now_s = self._clock()
         self.ticks += 1
         self._wants_tick = False
-        self.settle_handling()
+        self.cargo.settle(self.now_s)
         self._follow_report()
         # Every decision states the wear's acceleration, whatever the tree asks.
         if self._report is None:
@@ -144,7 +142,7 @@ class Mission:
         if cause is None or self.travel.is_driving or self.cargo.is_busy or self._has_moved():
             self._active_s = self.now_s
         elif self.now_s - self._active_s > _UNEXPLAINED_S:
-            is_held_up = self._job is not None or self.gates.is_shut
+            is_held_up = self._job is not None or self.gates.is_shut or self.cargo.is_stray
             if is_held_up and not self.journal.has_explained():
                 self.call_for_help(f"Standing still: {cause.text}.", once="standing")
         return self._wants_tick
@@ -162,12 +160,12 @@ class Mission:
             self._first_answer_s = self.now_s
         return self.now_s - self._first_answer_s
 
-    def feed(self, query: HealthQuery) -> Feed[HealthReport]:
+    def feed(self, query: HealthQuery) -> Poller[HealthReport]:
         """Gates with the same query share one request."""
         if query not in self._feeds:
             if len(self._feeds) >= _MAX_REMEMBERED:  # a {key} port can change the query for ever
                 self._feeds.pop(next(q for q in self._feeds if q != COMMON_QUERY)).close()
-            self._feeds[query] = Feed(lambda: self.robot.health.report(query))
+            self._feeds[query] = Poller(lambda: self.robot.health.report(query))
         return self._feeds[query]
 
     def take(self, rest_s: float) -> Job | None:
@@ -184,15 +182,16 @@ class Mission:
     def begin(self, task: Task) -> Job:
         resumed = len(task.stops) > 1 and task.stops[0].name == ON_BOARD
         if resumed and self.robot.cargo.payload_kg() > 0:
-            self._job = Job(task, next_stop=1, loaded_kg=task.payload_kg)
-        else:
-            self._job = Job(task)
+            return self.take_up(Job(task, next_stop=1, loaded_kg=task.payload_kg))
+        return self.take_up(Job(task))
+
+    def take_up(self, job: Job) -> Job:
+        """Makes it the trip in hand. Its task must have been taken from the queue."""
+        self._job = job
         self.gates.start_task()
-        return self._job
+        return job
 
     def complete(self, job: Job) -> None:
-        if not job.delivered:
-            first_release.deliver(job)
         job.complete()
         self._job = None
         self._turned_back.pop(job.task.id, None)
@@ -220,12 +219,9 @@ class Mission:
         job = self._job
         if job is None or self.cargo.is_busy:
             return False
-        tasks = self.robot.tasks
         if job.delivered:
             self.complete(job)
-        elif tasks.withdrawn(job.task):
-            explain = getattr(tasks, "why_withdrawn", None)
-            why = explain(job.task) if explain else "its sender withdrew it"
+        elif why := self.robot.tasks.withdrawn(job.task):
             self._refuse(job, f"Dropped task {job.task.label}: {why}.")
         return self._job is None
 
@@ -301,6 +297,8 @@ class Mission:
             return
         if self._report is not None and report.maintenance_count != self._report.maintenance_count:
             self._turned_back.clear()
+            if self.cargo.is_stray and self.journal.trouble:  # the crew was called to take it off
+                self.cargo.found_empty()
             self.journal.start_over()  # if the robot still stands, that is news
             self._active_s = self.now_s
         self._report = report

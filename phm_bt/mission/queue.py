@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -18,6 +18,8 @@ MAX_QUEUED = 1_000
 
 @dataclass(frozen=True)
 class Outcome:
+    """How a task ended."""
+
     ending: Ending
     reason: str
     delivered_kg: float
@@ -25,7 +27,9 @@ class Outcome:
 
 
 @dataclass
-class _Entry:
+class QueuedTask:
+    """A task that has not ended."""
+
     task: Task
     on_end: Callable[[Outcome], None]
     hand_back: bool
@@ -34,25 +38,38 @@ class _Entry:
 
 
 class TaskQueue:
-    """Use it from the thread that ticks the tree. Each task's `on_end` is called exactly once."""
+    """The tasks that have not ended. Each one's `on_end` is called exactly once.
+
+    Use it from the thread that ticks the tree.
+    """
 
     def __init__(self) -> None:
         self._waiting: deque[str] = deque()
-        self._entries: dict[str, _Entry] = {}
+        self._entries: dict[str, QueuedTask] = {}
 
     def __len__(self) -> int:
         """The tasks that have not ended, with the one in hand."""
         return len(self._entries)
 
+    def __iter__(self) -> Iterator[QueuedTask]:
+        """Those that are taken, and then those that wait, in order."""
+        waiting = dict.fromkeys(self._waiting)
+        names = [*(name for name in self._entries if name not in waiting), *waiting]
+        return (self._entries[name] for name in names)
+
     def submit(
-        self, task: Task, on_end: Callable[[Outcome], None], hand_back: bool = False
+        self,
+        task: Task,
+        on_end: Callable[[Outcome], None],
+        hand_back: bool = False,
+        delivered_kg: float = 0.0,
     ) -> None:
-        """With `hand_back`, a task that the robot gives up ends, so that another can take it."""
+        """Queues it. With `hand_back`, it ends if the robot gives it up, so another can take it."""
         if task.id in self._entries:
             raise InputError(f"task {task.id} is queued already")
         if len(self._entries) >= MAX_QUEUED:
             raise InputError(f"more than the limit of {MAX_QUEUED:,} queued tasks")
-        self._entries[task.id] = _Entry(task, on_end, hand_back)
+        self._entries[task.id] = QueuedTask(task, on_end, hand_back, delivered_kg)
         self._waiting.append(task.id)
 
     def withdraw(self, task_id: str, why: str = "") -> None:
@@ -77,10 +94,7 @@ class TaskQueue:
         """The task that `take` would give."""
         return self._entries[self._waiting[0]].task if self._waiting else None
 
-    def withdrawn(self, task: Task) -> bool:
-        return bool(self._entries[task.id].withdrawn)
-
-    def why_withdrawn(self, task: Task) -> str:
+    def withdrawn(self, task: Task) -> str:
         return self._entries[task.id].withdrawn
 
     def complete(self, task: Task, delivered_kg: float) -> None:
@@ -109,8 +123,8 @@ class TaskQueue:
     def _queue_again(self, task: Task) -> None:
         self._entries[task.id].task = task
         self._waiting.appendleft(task.id)
-        if self.withdrawn(task):
-            self.withdraw(task.id, self.why_withdrawn(task))
+        if why := self.withdrawn(task):
+            self.withdraw(task.id, why)
 
     def _end(self, task_id: str, ending: Ending, reason: str) -> None:
         entry = self._entries.pop(task_id)

@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
-from phm_bt.tree.interfaces import Crew
 from phm_bt.wording import listed
 
 RequestKind = Literal["replace", "repair", "inspect", "charge"]
@@ -13,10 +12,10 @@ RequestKind = Literal["replace", "repair", "inspect", "charge"]
 
 @dataclass(frozen=True)
 class CrewRequest:
-    """`replace` is for worn parts, and `repair` for parts that have reported a fault.
+    """A job for the crew.
 
-    `inspect` asks for the cause of a missing or odd reading, or for a look at parts that nothing
-    watches. It renews nothing.
+    `replace` is for worn parts, and `repair` for parts that have reported a fault. `inspect` asks
+    for the cause of a missing or odd reading, or for a look at parts, and renews nothing.
     """
 
     kind: RequestKind
@@ -49,14 +48,3 @@ class CrewRequest:
             "inspect": "record the inspection",
         }[self.kind]
         return f"{self.errand[0].upper()}{self.errand[1:]}. Then {record}."
-
-
-def send(crew: Crew, request: CrewRequest) -> bool:
-    """False where the crew answers that nobody will come.
-
-    A crew with a method `request` is given the whole request, and any other the parts to renew.
-    """
-    if (receive := getattr(crew, "request", None)) is not None:
-        return receive(request) is not False
-    crew.request_maintenance(request.parts_to_renew, request.reason)
-    return True

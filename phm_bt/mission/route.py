@@ -9,10 +9,11 @@ from concurrent.futures import Future
 import numpy as np
 
 from phm_bt.health.reports import Forecast, Prices
+from phm_bt.mission.progress import from_position, rest_of
 from phm_bt.routing.paths import length_m, points_at
-from phm_bt.routing.queries import Leg, Option, Point, Polyline, PotcMethod, ScoreRequest
+from phm_bt.routing.queries import Leg, Option, Polyline, PotcMethod, ScoreRequest
 from phm_bt.tree.interfaces import Drive, DriveState, Robot
-from phm_bt.tree.replies import Feed
+from phm_bt.tree.replies import Poller
 
 Scoring = tuple[PotcMethod, float, float]  # the fields of a ScoreRequest after its routes
 HAZARD: Scoring = ("hazard", ScoreRequest.mission_h, ScoreRequest.reference_m)
@@ -22,6 +23,8 @@ _SAME_WAY_M = 0.3
 
 
 class Route:
+    """The option that was chosen for a trip, and the drive along it."""
+
     def __init__(
         self, robot: Robot, option: Option, planned_s: float, turn_s_per_rad: float = 0.0
     ) -> None:
@@ -31,14 +34,18 @@ class Route:
         self.legs = list(option.legs)  # those of this trip that are not finished
         self.drive: Drive | None = None
         self.stale = False  # it no longer fits the limits in force, or the robot has left it
-        self._feeds: dict[Scoring, Feed[tuple[Forecast, ...]]] = {}
+        self._feeds: dict[Scoring, Poller[tuple[Forecast, ...]]] = {}
         self.feed(HAZARD).seed((option.forecast,), planned_s)
 
-    def feed(self, scoring: Scoring) -> Feed[tuple[Forecast, ...]]:
+    def feed(self, scoring: Scoring) -> Poller[tuple[Forecast, ...]]:
         """The forecast of what is left, shared by all who score it this way."""
         if scoring not in self._feeds:
-            self._feeds[scoring] = Feed(lambda: self.score(scoring))
+            self._feeds[scoring] = Poller(lambda: self.score(scoring))
         return self._feeds[scoring]
+
+    def ask_again(self) -> None:
+        for feed in self._feeds.values():
+            feed.ask_again()
 
     def score(
         self, scoring: Scoring = HAZARD, prices: Prices | None = None, later_trips: bool = True
@@ -61,13 +68,13 @@ class Route:
         position = self._robot.navigator.position()
         if self.stale or self.drive is not None or position is None or not self.legs:
             return not self.stale
-        return _nearest(self.legs[0].path, position)[1] <= _ON_ROUTE_M
+        return math.dist(rest_of(self.legs[0].path, position)[0], position) <= _ON_ROUTE_M
 
     def set_off(self, yaw_rad: float | None = None) -> Drive:
-        path, position = self.legs[0].path, self._robot.navigator.position()
+        leg, position = self.legs[0], self._robot.navigator.position()
         if position is not None:
-            path = np.vstack([position, path[_nearest(path, position)[0] + 1 :]])
-        self.drive = self._robot.navigator.drive(path, yaw_rad)
+            leg = dataclasses.replace(leg, path=from_position(leg.path, position))
+        self.drive = self._robot.navigator.drive(leg, yaw_rad)
         return self.drive
 
     def halt(self, drive: Drive) -> None:
@@ -90,16 +97,6 @@ class Route:
     def close(self) -> None:
         for feed in self._feeds.values():
             feed.close()
-
-
-def _nearest(path: Polyline, point: Point) -> tuple[int, float]:
-    """The segment nearest to the point, and how far away it is."""
-    if len(path) < 2:
-        return -1, math.dist(path[0], point)
-    steps, offsets = np.diff(path, axis=0), np.asarray(point) - path[:-1]
-    along = (offsets * steps).sum(axis=1) / np.maximum((steps * steps).sum(axis=1), 1e-12)
-    gaps_m = np.hypot(*(offsets - along.clip(0.0, 1.0)[:, None] * steps).T)
-    return int(gaps_m.argmin()), float(gaps_m.min())
 
 
 def _samples(path: Polyline) -> Polyline:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from phm_bt.mission.requests import CrewRequest, send
+from phm_bt.mission.requests import CrewRequest
 from phm_bt.tree.interfaces import Crew
 
 
@@ -17,7 +17,7 @@ class _Sent:
 
 
 class Service:
-    """A request is known by its kind and by each part or input that it names."""
+    """The requests to the crew. Each is known by its kind and the parts or inputs that it names."""
 
     def __init__(self, crew: Crew) -> None:
         self._crew = crew
@@ -63,7 +63,7 @@ class Service:
         keys = _keys(request)
         if all(key in self._sent and now_s - self._sent[key].time_s <= repeat_s for key in keys):
             return False
-        sent = _Sent(request, now_s, send(self._crew, request))
+        sent = _Sent(request, now_s, self._crew.request(request))
         self._sent.update(dict.fromkeys(keys, sent))
         return True
 

@@ -15,10 +15,14 @@ def reliability_server() -> None:
 
 
 def health_tree() -> None:
-    if importlib.util.find_spec("nav2_simple_commander") is None:
+    if importlib.util.find_spec("nav2_msgs") is None:
         print("Error: health_tree needs Nav2. Source a ROS 2 install that has it.", file=sys.stderr)
         sys.exit(2)
     _run("nav2.health_tree")
+
+
+def motion_guard() -> None:
+    _run("guard.node")
 
 
 def bringup_watch() -> None:

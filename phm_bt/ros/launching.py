@@ -9,11 +9,16 @@ from pathlib import Path
 from typing import Any
 
 from ament_index_python import get_package_share_directory
-from launch.actions import DeclareLaunchArgument, EmitEvent, LogInfo, Shutdown
+from launch.actions import DeclareLaunchArgument, EmitEvent, LogInfo, RegisterEventHandler, Shutdown
+from launch.event_handlers import OnProcessStart
 from launch.events import matches_action
 from launch.events.process import ShutdownProcess
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
+
+from phm_bt.ros.nav2 import names
+from phm_bt.ros.transport import PROFILE_VARIABLES
+from phm_bt.ros.wheel_routes import WheelRoutes
 
 Remap = tuple[str, str]
 
@@ -22,8 +27,6 @@ TF_REMAPS = (("/tf", "tf"), ("/tf_static", "tf_static"))
 
 _BAD_INPUT = 2
 _RESPAWN_S = 1.0
-# Jazzy reads the first, and Kilted the second.
-_DDS_PROFILES = ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE")
 
 
 def launch_file(name: str) -> Path:
@@ -31,13 +34,13 @@ def launch_file(name: str) -> Path:
 
 
 def patient_replies() -> dict[str, str]:
-    """The environment in which a server does not drop its reply to a client that it has just met.
+    """The environment in which Nav2's servers do not drop replies to clients that they just met.
 
     It is empty where the user has Fast DDS profiles of their own.
     """
-    if any(name in os.environ for name in _DDS_PROFILES):
+    if any(name in os.environ for name in PROFILE_VARIABLES):
         return {}
-    return dict.fromkeys(_DDS_PROFILES, str(launch_file("fast_dds.xml")))
+    return dict.fromkeys(PROFILE_VARIABLES, str(launch_file("fast_dds.xml")))
 
 
 def gate_arguments() -> dict[str, tuple[str | None, str]]:
@@ -66,44 +69,59 @@ def is_true(name: str, text: object) -> bool:
     return str(text).lower() in ("true", "1")
 
 
+def move_nav2_aside(context: Any) -> tuple[Path, Any]:
+    """Remaps the Nav2 that is started from here on, so that the gate can stand in front of it.
+
+    Gives the `outputs_file` for `gate_nodes`, and an action to launch before Nav2.
+    """
+    set_remaps(context, names.REMAPS)
+    routes = WheelRoutes()
+    return routes.file, RegisterEventHandler(OnProcessStart(on_start=routes.on_process_start))
+
+
 def gate_nodes(
     given: Mapping[str, str],
     *,
-    in_front: bool,
+    outputs_file: Path | None = None,
+    is_vital: bool = False,
     remaps: Sequence[Remap] = TF_REMAPS,
     clock_from: str = "",
 ) -> list[Any]:
-    """`given` holds the gate's arguments, `namespace` and `use_sim_time`.
+    """The gate's nodes. `given` holds its arguments, `namespace` and `use_sim_time`.
 
-    With `in_front`, Nav2 has been moved out of the way, and the gate takes its names.
+    With an `outputs_file`, Nav2 has been moved aside, and the gate takes its names. With
+    `is_vital`, the launch ends if a node refuses its files.
     """
     # By this, a node that comes back knows what its predecessor in the same launch has left.
     environment = {"PHM_BT_LAUNCH_ID": uuid.uuid4().hex}
 
     def node(executable: str, *texts: str, **values: object) -> Any:
         values |= {name: ParameterValue(given[name], value_type=str) for name in texts}
-        values["use_sim_time"] = is_true("use_sim_time", given["use_sim_time"])
-        if clock_from:
-            values["clock_from"] = clock_from
+        values.setdefault("use_sim_time", is_true("use_sim_time", given["use_sim_time"]))
+        values.setdefault("clock_from", ParameterValue(clock_from, value_type=str))
         return Node(
             package="phm_bt",
             executable=executable,
             namespace=given["namespace"],
             parameters=[given["gate_params_file"], values],
             remappings=list(remaps),
-            # The tree must not wait for a client, since its ticks would wait too.
-            additional_env=environment | ({} if executable == "health_tree" else patient_replies()),
+            additional_env=environment,
             output="screen",
             respawn=True,
             respawn_delay=_RESPAWN_S,
-            on_exit=_BadInputWatch(executable, is_vital=in_front),
+            on_exit=_BadInputWatch(executable, is_vital),
         )
 
     has_mask = is_true("hazard_mask", given["hazard_mask"])
+    in_front = outputs_file is not None
     nodes = [
         node("reliability_server", "model", "site", "store"),
         node("health_tree", "site", "tree", "mode", in_front=in_front, hazard_mask=has_mask),
     ]
+    if given["mode"] == "enforce":
+        file = ParameterValue(str(outputs_file or ""), value_type=str)
+        real_time = {"use_sim_time": False, "clock_from": ""}
+        nodes.append(node("motion_guard", outputs_file=file, **real_time))
     if has_mask:
         nodes.append(node("health_display", "site"))
     return nodes

@@ -9,6 +9,7 @@ subscriptions, services and timers, and the usual one serves actions and users' 
 from __future__ import annotations
 
 import contextlib
+import math
 import signal
 import threading
 from collections.abc import Callable, Iterator
@@ -17,6 +18,7 @@ from typing import Any, TypeVar
 import rclpy
 from rcl_interfaces.msg import ParameterDescriptor
 from rcl_interfaces.srv import GetParameters
+from rclpy.action import ActionClient, ActionServer
 from rclpy.clock import Clock, ClockType
 from rclpy.executors import Executor, ExternalShutdownException, SingleThreadedExecutor
 from rclpy.experimental import EventsExecutor
@@ -26,6 +28,8 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
 
 from phm_bt.errors import InputError
+from phm_bt.ros.transport import by_udp
+from phm_bt.tree.clock import ForwardClock
 
 T = TypeVar("T", str, float, bool)
 
@@ -96,7 +100,15 @@ class SplitNode(Node):  # type: ignore[misc]
     def destroy_node(self) -> None:
         if self._side is not None:
             self._side.destroy_node()
-        Node.destroy_node(self)
+        end_actions(self)
+        super().destroy_node()
+
+
+def end_actions(node: Node) -> None:
+    """Destroys a node's action clients and servers, which rclpy would leave to be discovered."""
+    for each in list(node.waitables):
+        if isinstance(each, ActionClient | ActionServer):
+            each.destroy()
 
 
 @contextlib.contextmanager
@@ -104,16 +116,18 @@ def running(
     name: str,
     make_node: Callable[[str], Node] = SplitNode,
     make_executor: Callable[[], Executor] = SingleThreadedExecutor,
+    patient: bool = False,
 ) -> Iterator[tuple[Node, Executor, threading.Event]]:
     """A node, its executor, and a flag that SIGINT and SIGTERM set.
 
     rclpy's own handlers end the context at once, after which no goal could be cancelled.
     """
-    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     stopping = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stopping.set())
-    node, executor = make_node(name), make_executor()
+    with by_udp(patient):
+        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+        node, executor = make_node(name), make_executor()
     executor.add_node(node)
     try:
         if leader := parameter(node, "clock_from", "", "A node whose use_sim_time is taken over."):
@@ -162,6 +176,11 @@ def parameter(node: Node, name: str, default: T, description: str) -> T:
 
 def now_s(node: Node) -> float:
     return float(node.get_clock().now().nanoseconds / 1e9)
+
+
+def forward_clock(node: Node) -> ForwardClock:
+    """For deadlines. Simulated time reads 0 until its first message, which is no lapse of time."""
+    return ForwardClock(lambda: now_s(node) or math.nan)
 
 
 def steady_timer(

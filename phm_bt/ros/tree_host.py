@@ -10,38 +10,37 @@ import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped
 from phm_bt_interfaces import msg
+from py_trees.blackboard import Blackboard
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
 from phm_bt.errors import InputError
 from phm_bt.files.text import FilePath
 from phm_bt.mission.queue import TaskQueue
-from phm_bt.mission.requests import CrewRequest, send
+from phm_bt.ros.diagnostics import ERROR, OK, WARN, diagnostics
 from phm_bt.ros.messages.health_messages import flat
+from phm_bt.ros.messages.poses import pose_to_msg
 from phm_bt.ros.messages.tree_messages import (
-    decision_to_msg,
     nodes_to_msg,
     or_nan,
-    request_to_msg,
     status_to_msg,
 )
-from phm_bt.ros.nodes import LATCHED, RECORDS, now_s, parameter
-from phm_bt.ros.server.diagnostics import ERROR, OK, WARN, diagnostics
+from phm_bt.ros.nodes import LATCHED, parameter
+from phm_bt.ros.reporter import Reporter
 from phm_bt.ros.task_server import TaskServer
 from phm_bt.routing.queries import Point
-from phm_bt.tree.decisions import Decision
-from phm_bt.tree.interfaces import Cargo, Crew, Health, Navigator, Robot
+from phm_bt.service.protocol import Health
+from phm_bt.tree.interfaces import Cargo, Crew, Navigator, Robot
 from phm_bt.tree.runner import TreeRunner
 
 _CHORES_S = 0.5
 _SAME_POSE_S = 0.5  # each message wakes the server, so a robot that stands sends few
 
 
-class TreeHost:
-    """Call `tick` on the thread that spins the node, and spin a little more after `close`.
+class TreeHost(Reporter):
+    """A tree with its task queue, its topics and its reloads. `runner_options` go to the runner.
 
-    `crew` hears requests as well as the topic does, and `listeners` hear each decision.
-    `runner_options` go to the TreeRunner.
+    Call `tick` on the thread that spins the node, and spin a little more after `close`.
     """
 
     def __init__(
@@ -58,17 +57,15 @@ class TreeHost:
         map_frame: str = "map",
         **runner_options: Any,
     ) -> None:
-        self._node, self._log, self._crew, self._frame = node, node.get_logger(), crew, map_frame
+        super().__init__(node, crew)
+        self._frame = map_frame
         self._watch = parameter(node, "watch_files", True, "Reload the tree when it is saved.")
         self.tasks = TaskQueue() if tasks is None else tasks
-        self._task_server = TaskServer(node, self.tasks)
-        self.listeners: list[Callable[[Decision], None]] = [self._task_server.tell]
+        self.task_server = TaskServer(node, self.tasks)
+        self.listeners.append(self.task_server.on_decision)
         robot = Robot(self, health, navigator, cargo, self.tasks, self, base, self.record)
         self.runner = TreeRunner(tree, robot, **runner_options)
-        self._decisions = node.create_publisher(msg.Decision, "decisions", RECORDS)
-        self._requests = node.create_publisher(msg.CrewRequest, "crew_requests", RECORDS)
         self._status = node.create_publisher(msg.TreeStatus, "tree_status", LATCHED)
-        self._work = node.create_publisher(msg.WorkRequest, "work_requests", RECORDS)
         self._robot_status = node.create_publisher(msg.RobotStatus, "status", LATCHED)
         node.create_subscription(msg.ServiceTurn, "service_turn", self._on_turn, 1)
         self._held_until_s = 0.0  # in real time, which is the dispatcher's
@@ -79,7 +76,7 @@ class TreeHost:
         self._position: Point | None = None
 
     def tick(self) -> None:
-        self._task_server.withdraw_cancelled()
+        self.task_server.withdraw_cancelled()
         self.runner.mission.service.hold(time.monotonic() < self._held_until_s)
         self.runner.tick()
         self._publish_pose()
@@ -93,40 +90,15 @@ class TreeHost:
         self.runner.shutdown()
         self.tasks.close("The tree was shut down.")
 
-    def now_s(self) -> float:
-        return now_s(self._node)
-
-    def request(self, request: CrewRequest) -> bool:
-        """False where the crew answers that nobody will come."""
-        self._work.publish(request_to_msg(request))
-        self._requests.publish(msg.CrewRequest(parts=request.parts_to_renew, reason=request.reason))
-        return self._crew is None or send(self._crew, request)
-
-    def request_maintenance(self, parts: tuple[str, ...], reason: str) -> None:
-        self._requests.publish(msg.CrewRequest(parts=parts, reason=reason))
-        if self._crew is not None:
-            self._crew.request_maintenance(parts, reason)
-
-    def call_for_help(self, reason: str) -> None:
-        self._requests.publish(msg.CrewRequest(stranded=True, reason=reason))
-        if self._crew is not None:
-            self._crew.call_for_help(reason)
-
-    def record(self, decision: Decision) -> None:
-        self._log.info(decision.reason)
-        self._decisions.publish(decision_to_msg(decision))
-        for listener in self.listeners:
-            listener(decision)
-
     def _on_turn(self, turn: Any) -> None:
         self._held_until_s = 0.0 if turn.granted else time.monotonic() + turn.valid_s
 
     def _reload(self, reload: Callable[[], bool | None]) -> Any:
         try:
             if reload() is not False:
-                self._log.info(f"Reloaded {self.runner.path}")
+                self.log.info(f"Reloaded {self.runner.path}")
         except InputError as error:
-            self._log.error(f"The old tree runs on: {error}")
+            self.log.error(f"The old tree runs on: {error}")
             return Trigger.Response(success=False, message=str(error))
         return Trigger.Response(success=True)
 
@@ -137,9 +109,8 @@ class TreeHost:
         if position is None or (is_recent and position == self._position):
             return
         self._position, self._posed_s = position, time_s
-        pose = PoseStamped()
-        pose.header.frame_id, pose.header.stamp = self._frame, self._node.get_clock().now().to_msg()
-        pose.pose.position.x, pose.pose.position.y = map(float, position)
+        pose = pose_to_msg((*position, 0.0), self._frame)
+        pose.header.stamp = self._node.get_clock().now().to_msg()
         self._pose.publish(pose)
 
     def _publish_status(self) -> None:
@@ -157,11 +128,14 @@ class TreeHost:
             position=flat(mission.robot.navigator.position() or ()),
             path=flat(np.vstack([leg.path for leg in legs]) if legs else ()),
             risk=or_nan(job.forecast.risk if job and job.forecast else None),
-            speed_limit_mps=float(mission.speed_limit_mps),
+            speed_limit_mps=float(mission.limits.speed_mps),
             payload_kg=float(mission.robot.cargo.payload_kg()),
             nodes=list(nodes_to_msg(snapshot)),
         )
         self._status.publish(status)
+        Blackboard.set("/mission/task", status.task)  # for py_trees' watcher
+        Blackboard.set("/mission/potc", job.forecast.potc if job and job.forecast else None)
+        Blackboard.set("/mission/speed_limit_mps", status.speed_limit_mps)
         self._robot_status.publish(status_to_msg(runner.status()))
         level = ERROR if runner.fault else WARN if refusal else OK
         text = runner.fault or (refusal and f"the old tree runs on: {refusal}") or "running"

@@ -11,6 +11,7 @@ from phm_bt.errors import PhmError
 from phm_bt.health.reports import Forecast, HealthQuery, HealthReport
 from phm_bt.maintenance.reports import DueQuery, DueReport
 from phm_bt.routing.queries import Plan, PlanRequest, ScoreRequest
+from phm_bt.service.protocol import RobotInfo
 
 if TYPE_CHECKING:
     from phm_bt.service.health_service import HealthService
@@ -37,6 +38,9 @@ class EmbeddedHealth:
 
     def due(self, query: DueQuery) -> Future[DueReport]:
         return self._ask(self.service.due, query)
+
+    def robot_info(self) -> Future[RobotInfo]:
+        return self._ask(lambda _: self.service.robot_info(), None)
 
     def serve(self) -> bool:
         """Answers what is queued. False if nothing was."""

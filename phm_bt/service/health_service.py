@@ -13,6 +13,7 @@ from collections import deque
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from phm_bt.service.protocol import RobotInfo
 from phm_bt.errors import InputError, suggestion
 from phm_bt.files.plain import plain
 from phm_bt.health.condition.signal_view import signal_views
@@ -76,6 +77,10 @@ class HealthService:
         if query.is_policy:
             self._policy = query
         return report
+
+    def robot_info(self) -> RobotInfo:
+        monitor = self.monitor
+        return RobotInfo(monitor.readings.position, self.advisor.site.base, monitor.model.max_speed_mps)
 
     def record(self, entry: Entry) -> list[Event]:
         """Adds an entry to the wear record. It is in the store when this returns."""

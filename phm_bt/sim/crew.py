@@ -52,12 +52,9 @@ class SimCrew:
         """False where nobody is on duty. The dock charges the robot without them."""
         if request.kind != "charge":
             self._must_inspect |= request.kind == "inspect"
-            self.request_maintenance(request.parts_to_renew, request.reason)
+            self._wanted.update(dict.fromkeys(request.parts_to_renew))
+            self._come(self._scenario.times.maintenance_s)
         return self._scenario.crew_attends
-
-    def request_maintenance(self, parts: tuple[str, ...], reason: str) -> None:
-        self._wanted.update(dict.fromkeys(parts))
-        self._come(self._scenario.times.maintenance_s)
 
     def call_for_help(self, reason: str) -> None:
         self._come(self._scenario.times.repair_s)

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from phm_bt.routing.queries import Point, Polyline
+from phm_bt.routing.queries import Leg, Point, Polyline
 from phm_bt.tree.interfaces import DriveState
 
 
@@ -60,9 +60,9 @@ class Driver:
     def position(self) -> Point:
         return self._position
 
-    def drive(self, path: Polyline, yaw_rad: float | None = None) -> SimDrive:
+    def drive(self, leg: Leg, yaw_rad: float | None = None) -> SimDrive:
         self.stop()
-        self._drive = SimDrive(self._position, path)
+        self._drive = SimDrive(self._position, leg.path)
         return self._drive
 
     def limit_speed(self, speed_mps: float | None) -> None:

@@ -8,6 +8,7 @@ from typing import Protocol
 from phm_bt.health.record.events import FAULT, Entry
 from phm_bt.mission.queue import TaskQueue
 from phm_bt.routing.queries import Point
+from phm_bt.service.protocol import Health
 from phm_bt.sim.crew import SimCrew
 from phm_bt.sim.driver import Driver
 from phm_bt.sim.log import RunLog
@@ -16,7 +17,7 @@ from phm_bt.sim.script import Script
 from phm_bt.sim.truth import Floats
 from phm_bt.sim.vehicle import Vehicle
 from phm_bt.tree.decisions import Decision
-from phm_bt.tree.interfaces import Health, Robot
+from phm_bt.tree.interfaces import Robot
 
 # A robot that stands this long with nothing under way has nothing left to do.
 _QUIET_S = 30.0

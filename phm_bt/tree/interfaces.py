@@ -9,28 +9,18 @@ from __future__ import annotations
 import enum
 from collections.abc import Callable
 from concurrent.futures import Future
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
-from phm_bt.health.reports import Forecast, HealthQuery, HealthReport
-from phm_bt.maintenance.reports import DueQuery, DueReport
-from phm_bt.routing.queries import Plan, PlanRequest, Point, Polyline, ScoreRequest
+from phm_bt.mission.requests import CrewRequest
+from phm_bt.routing.queries import Leg, PlanRequest, Point, Polyline
+from phm_bt.service.protocol import Health
 from phm_bt.tree.decisions import Decision
 
 
 class Clock(Protocol):
     def now_s(self) -> float:
         """Simulated time where there is one. It may pause or jump back."""
-
-
-class Health(Protocol):
-    def report(self, query: HealthQuery) -> Future[HealthReport]: ...
-
-    def score(self, request: ScoreRequest) -> Future[tuple[Forecast, ...]]: ...
-
-    def plan(self, request: PlanRequest) -> Future[Plan]: ...
-
-    def due(self, query: DueQuery) -> Future[DueReport]: ...
 
 
 class DriveState(enum.Enum):
@@ -61,8 +51,8 @@ class Navigator(Protocol):
     def position(self) -> Point | None:
         """In the map frame; None while it is unknown."""
 
-    def drive(self, path: Polyline, yaw_rad: float | None = None) -> Drive:
-        """Follows the path to its end, after ending any earlier drive."""
+    def drive(self, leg: Leg, yaw_rad: float | None = None) -> Drive:
+        """Follows the chosen leg's path to its end, after ending any earlier drive."""
 
     def limit_speed(self, speed_mps: float | None) -> None:
         """Holds until it is changed. None lifts the limit."""
@@ -94,6 +84,8 @@ class Task:
     stops: tuple[Stop, ...]
     payload_kg: float = 0.0
     to_charger: bool = False  # it is never held back or refused for low charge
+    #: The navigation goal that it stands for, whose client gets an answer instead of waiting.
+    goal: object = field(default=None, compare=False)
 
     @property
     def label(self) -> str:
@@ -101,13 +93,23 @@ class Task:
         return f'"{self.id}"' if " " in self.id else self.id
 
 
+@dataclass(frozen=True)
+class TaskPlanRequest(PlanRequest):
+    """A question about what is left of a task."""
+
+    task: Task | None = None
+
+
 class Tasks(Protocol):
     """The source of work. Each task taken ends in one call of complete, give_back or refuse."""
 
     def take(self) -> Task | None: ...
 
-    def withdrawn(self, task: Task) -> bool:
-        """Whether its sender has cancelled it. The tree then stops and refuses it."""
+    def peek(self) -> Task | None:
+        """The task that `take` would give."""
+
+    def withdrawn(self, task: Task) -> str:
+        """Why it has been cancelled, or an empty text. The tree then stops and refuses it."""
 
     def complete(self, task: Task, delivered_kg: float) -> None:
         """Ends a trip. Any payload that is left stays queued, under the same id."""
@@ -119,15 +121,18 @@ class Tasks(Protocol):
 
 
 class Crew(Protocol):
-    """The people who look after the robot. With a method `request`, they get each CrewRequest."""
+    """The people who look after the robot."""
 
-    def request_maintenance(self, parts: tuple[str, ...], reason: str) -> None: ...
+    def request(self, request: CrewRequest) -> bool:
+        """False where nobody will come."""
 
     def call_for_help(self, reason: str) -> None: ...
 
 
-@dataclass(frozen=True)
+@dataclass
 class Robot:
+    """What a tree runs on."""
+
     clock: Clock
     health: Health
     navigator: Navigator

@@ -23,9 +23,12 @@ class _Holder(Protocol):
 
 @dataclass(eq=False)
 class Port(Generic[T]):
-    """An XML attribute. On a node it reads as its value: a literal, or what its {key} now holds."""
+    """A node's XML attribute, which is also a keyword of its constructor.
 
-    type: Literal["double", "int", "string"]
+    On a node it reads as its value: a literal, or what its {key} now holds.
+    """
+
+    type: Literal["double", "int", "string", "entry"]
     meaning: str
     default: Any = None
     required: bool = False
@@ -55,8 +58,15 @@ class Port(Generic[T]):
             return f"{'above' if self.low_excluded else 'at least'} {self.low:g}"
         return f"{'above' if self.low_excluded else 'from'} {self.low:g} to {self.high:g}"
 
+    @property
+    def takes_key(self) -> bool:
+        """Whether it can only be given a blackboard key."""
+        return self.is_output or self.type == "entry"
+
     def convert(self, given: object) -> Any:
         """The checked value of an attribute's text or a blackboard entry."""
+        if self.type == "entry":
+            return given
         text = str(given).strip()
         if self.type == "string":
             if self.choices and text not in self.choices:
@@ -128,8 +138,16 @@ def text(meaning: str, default: str | None = None, *, choices: tuple[str, ...] =
     return Port("string", meaning, default, default is None, choices=choices)
 
 
+def entry(meaning: str, *, required: bool = False) -> Port[Any]:
+    """Reads as whatever its {key} holds, and as None while that is nothing."""
+    return Port("entry", meaning, required=required)
+
+
 def output(
-    meaning: str, type: Literal["double", "int", "string"] = "double", *, required: bool = False
+    meaning: str,
+    type: Literal["double", "int", "string", "entry"] = "double",
+    *,
+    required: bool = False,
 ) -> Port[Callable[[Any], None]]:
     """Reads as a function that writes the {key}, and does nothing where none is given."""
     return Port(type, meaning, required=required, is_output=True)

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+import types
+from collections.abc import Callable, Coroutine, Generator
 from concurrent.futures import Future
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from phm_bt.errors import PhmError
 
@@ -17,6 +18,8 @@ class NoAnswer(PhmError):
 
 
 class Reply(Generic[T]):
+    """A future with a deadline."""
+
     def __init__(
         self, future: Future[T], now_s: float, timeout_s: float, who: str = "the health service"
     ) -> None:
@@ -45,7 +48,7 @@ class Reply(Generic[T]):
         self._future.cancel()
 
 
-class Feed(Generic[T]):
+class Poller(Generic[T]):
     """Asks the same question again and again, and remembers the latest answer."""
 
     def __init__(self, ask: Callable[[], Future[T]]) -> None:
@@ -89,6 +92,10 @@ class Feed(Generic[T]):
                 self.error = error
         return self._value if now_s - self._value_s <= max_age_s else None
 
+    def ask_again(self) -> None:
+        """Makes the next `read` ask at once."""
+        self._asked_s = -math.inf
+
     def age_s(self, now_s: float) -> float:
         return now_s - self._value_s
 
@@ -112,3 +119,34 @@ class Feed(Generic[T]):
                 continue
             if reply.asked_s >= self._value_s:
                 self._value, self._value_s, self.error = value, reply.asked_s, None
+
+
+@types.coroutine
+def answer_to(future: Future[T]) -> Generator[Future[T], None, T]:
+    """Awaits a future, in a coroutine that was given to `started`."""
+    if not future.done():
+        yield future
+    if future.cancelled():
+        raise NoAnswer("the request was cancelled")
+    return future.result()
+
+
+def started(steps: Coroutine[Any, Any, T]) -> Future[T]:
+    """Runs a coroutine as its answers come, with no event loop. Cancelling it cancels its step."""
+    outcome: Future[T] = Future()
+
+    def resume(_: object = None) -> None:
+        if outcome.done():
+            return
+        try:
+            step = steps.send(None)
+        except StopIteration as end:
+            outcome.set_result(end.value)
+        except Exception as error:  # it belongs to the caller, not to whoever answered
+            outcome.set_exception(error)
+        else:
+            outcome.add_done_callback(lambda _: step.cancel())
+            step.add_done_callback(resume)
+
+    resume()
+    return outcome

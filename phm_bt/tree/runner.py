@@ -20,12 +20,11 @@ from phm_bt.files.text import FilePath, read_bytes
 from phm_bt.files.watch import stamp, stamps
 from phm_bt.mission.mission import Mission
 from phm_bt.tree.interfaces import Robot
-from phm_bt.tree.node import Node
 from phm_bt.tree.snapshot import NodeSnapshot, snapshot_of
 from phm_bt.tree.status import RobotStatus, StatusWatch
-from phm_bt.tree.xml.loader import build_tree, load_tree
+from phm_bt.tree.xml.builder import BuiltTree
+from phm_bt.tree.xml.loader import load_tree
 from phm_bt.tree.xml.registry import Registry
-from phm_bt.tree.xml.spec import TreeSpec
 
 _log = logging.getLogger(__name__)
 _log.addHandler(logging.NullHandler())
@@ -35,10 +34,11 @@ _PASSES = 2
 
 
 class TreeRunner:
-    """Call it from one thread. A tree that ends starts again on the next tick.
+    """Runs an XML tree on a robot, from one thread. A tree that ends starts again.
 
     `tree_factory` wraps the first root in a py_trees BehaviourTree, such as py_trees_ros', and
     sets it up. Every other root has `setup(**setup_arguments)` called on each of its nodes.
+    With `shares_keys`, the tree's {keys} are at the root of py_trees' blackboard.
     """
 
     def __init__(
@@ -49,6 +49,7 @@ class TreeRunner:
         tree_factory: Callable[[Behaviour], BehaviourTree] | None = None,
         setup_arguments: Mapping[str, Any] | None = None,
         registry: Registry | None = None,
+        shares_keys: bool = False,
     ) -> None:
         self.path = shipped.resolve("tree", tree)
         self.mission = Mission(robot)
@@ -56,10 +57,10 @@ class TreeRunner:
         self.reload_error: InputError | None = None  # of the latest reload, if it was refused
         self._status = StatusWatch(self.mission)
         self._setup_arguments = setup_arguments or {}
-        self._registry = registry
+        self._registry, self._shares_keys = registry, shares_keys
         self._stamps: dict[Path, object] = {}
         self._closed = False
-        self.spec, self.root = self._load(self.path, set_up=tree_factory is None)
+        self._adopt(self._load(self.path, set_up=tree_factory is None))
         self.tree = (tree_factory or BehaviourTree)(self.root)
 
     def tick(self) -> Status:
@@ -85,14 +86,15 @@ class TreeRunner:
         watched = self._stamps
         try:
             path = self.path if tree is None else shipped.resolve("tree", tree)
-            spec, root = self._load(path, set_up=True)
+            built = self._load(path, set_up=True)
         except InputError as error:
             # Keep watching the files of both: the cure may be in either.
             self._stamps = watched if tree else {**stamps(watched), **self._stamps}
             self.reload_error = error
             raise
         self._retire()
-        self.path, self.spec, self.root, self.tree.root = path, spec, root, root
+        self._adopt(built)
+        self.path, self.tree.root = path, built.root
         self.fault, self.reload_error = "", None
         self.mission.forget_verdicts()
         if self.tree.tree_update_handler is not None:
@@ -129,9 +131,9 @@ class TreeRunner:
         self._retire()
         with _logged():
             mission.robot.navigator.stop()
-            mission.limit_speed(math.inf)
+            mission.limits.set_speed(math.inf)
         with _logged():
-            mission.settle_handling()
+            mission.cargo.settle(mission.now_s)
             if not mission.close_if_over() and mission.job is not None:
                 mission.give_back(mission.job, "The tree was shut down.")
         mission.close()
@@ -145,34 +147,36 @@ class TreeRunner:
             self.root.tick_once()
             tree.count += 1
 
-    def _load(self, path: Path, set_up: bool) -> tuple[TreeSpec, Node]:
+    def _load(self, path: Path, set_up: bool) -> BuiltTree:
         def read(file: Path) -> bytes:
             self._stamps[file] = stamp(file)  # first, so that a save meanwhile is not missed
             return read_bytes(file)
 
         self._stamps = {}
         spec = load_tree(path, registry=self._registry, read=read)
-        root = build_tree(spec, self.mission)
+        built = BuiltTree(spec, self.mission, self._shares_keys)
         if set_up:
-            self._set_up(root)
-        return spec, root
+            self._set_up(built)
+        return built
 
-    def _set_up(self, root: Node) -> None:
-        ready: list[Node] = []
-        for node in _nodes(root):
+    def _adopt(self, built: BuiltTree) -> None:
+        self._built, self.spec, self.root = built, built.spec, built.root
+        built.fill_blackboard()
+
+    def _set_up(self, built: BuiltTree) -> None:
+        for count, (node, part) in enumerate(built.parts):
             try:
                 node.setup(**self._setup_arguments)
             except Exception as error:
-                for other in ready:
+                for other, _ in built.parts[:count]:
                     with _logged():
                         other.shutdown()
-                cause = f"{type(node).__name__} could not be set up: {error!r}"
-                raise InputError(cause, node.origin.file, node.origin.line) from error
-            ready.append(node)
+                cause = f"{part.tag} could not be set up: {error!r}"
+                raise InputError(cause, part.file, part.line) from error
 
     def _halt(self) -> None:
         # Node by node, so that one that raises cannot keep another's goal alive.
-        for node in _nodes(self.root):
+        for node, _ in self._built.parts:
             if node.status is not Status.INVALID:
                 with _logged():
                     node.stop(Status.INVALID)
@@ -180,16 +184,18 @@ class TreeRunner:
 
     def _retire(self) -> None:
         self._halt()
-        for node in _nodes(self.root):
+        for node, _ in self._built.parts:
             with _logged():
                 node.shutdown()
+        with _logged():
+            self._built.clear_blackboard()
 
     def _fail(self, error: Exception) -> None:
         _log.error("A behaviour raised an exception", exc_info=error)
-        culprit = "The tree"
+        culprit, parts = "The tree", {id(node): part for node, part in self._built.parts}
         for frame, _ in traceback.walk_tb(error.__traceback__):
-            if isinstance(node := frame.f_locals.get("self"), Node):
-                culprit = f"{type(node).__name__} ({node.origin.file}:{node.origin.line})"
+            if part := parts.get(id(frame.f_locals.get("self"))):
+                culprit = f"{part.tag} ({part.file}:{part.line})"
         what = str(error) if isinstance(error, PhmError) else f"{type(error).__name__}: {error}"
         self.fault = f"{culprit} failed: {what}. The robot has stopped until the tree is reloaded."
         self._halt()
@@ -197,10 +203,6 @@ class TreeRunner:
             self.mission.robot.navigator.stop()
         with _logged():
             self.mission.call_for_help(self.fault, once=None)
-
-
-def _nodes(root: Node) -> list[Node]:
-    return [node for node in root.iterate() if isinstance(node, Node)]
 
 
 @contextlib.contextmanager

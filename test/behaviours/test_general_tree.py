@@ -163,7 +163,8 @@ def test_a_one_tonne_pallet_mover_at_ten_times_its_l10_life_is_serviced_first(tm
 
 
 def test_a_node_that_needs_prices_says_so(tmp_path):
-    rig = rig_for(tmp_path, "<NoServiceDue/>")
+    rig = rig_for(tmp_path, "<Sequence><NextTask/><PlanCheapest/></Sequence>", [task()])
+    rig.step()
     rig.step()
     assert "tree.xml:3" in rig.runner.fault and "needs a SetPrices" in rig.runner.fault
 

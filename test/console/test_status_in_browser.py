@@ -96,7 +96,7 @@ class Rig:
         expect(tile(page, "load")).to_have_text(f"{self.vehicle.payload_kg():g} kg")
         charge = "unknown" if "charge" in report.unknown else f"{report.charge:.0%}"
         expect(tile(page, "battery")).to_have_text(charge)
-        limit = mission.speed_limit_mps
+        limit = mission.limits.speed_mps
         expect(tile(page, "speed")).to_have_text(f"{limit:.3g} m/s" if limit < 1e9 else "none")
         expect(page.locator(".robot[data-state=working]")).to_have_count(int(status == "Working"))
         assert bool(page.locator(".map svg .route").count()) == (status == "Working")

@@ -11,11 +11,11 @@ def generate_test_description():
 
 class TestFailingBearing(factory.Watcher):
     def test_it_is_replaced_at_base_and_every_order_goes(self):
-        from phm_bt_interfaces.msg import WorkRequest
+        from phm_bt_interfaces.msg import CrewRequest
 
         requests = []
         self.node.create_subscription(
-            WorkRequest, "work_requests", requests.append, factory.RECORDS
+            CrewRequest, "crew_requests", requests.append, factory.RECORDS
         )
         self.finish(within_s=1200)
         assert any(each.kind == "replace" and "bearing_left" in each.parts for each in requests)

@@ -12,4 +12,4 @@ def generate_test_description():
 
 
 class TestStockObserved(stock.OnTheStockBringup, behind_gate.Observing):
-    pass
+    nav2_at = ""

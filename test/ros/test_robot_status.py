@@ -25,7 +25,7 @@ def test_a_due_robot_waits_for_its_turn_and_is_then_serviced(tmp_path, request):
     request.addfinalizer(atv.close)
     statuses, requests, node = [], [], atv.node
     node.create_subscription(msg.RobotStatus, "status", statuses.append, LATCHED)
-    node.create_subscription(msg.WorkRequest, "work_requests", requests.append, RECORDS)
+    node.create_subscription(msg.CrewRequest, "crew_requests", requests.append, RECORDS)
     turns = node.create_publisher(msg.ServiceTurn, "service_turn", 1)
     service, host = atv.robot.host.runner.mission.service, atv.robot.host
     atv.bring_up()

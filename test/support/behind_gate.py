@@ -3,20 +3,33 @@
 Each class needs `self.robot`, a Bystander that has started afresh.
 """
 
+import contextlib
 import math
+import os
+import signal
 
 import pytest
 from action_msgs.msg import GoalStatus
 from geometry_msgs.msg import PoseStamped
 from support.bystander import FAR, MIDDLE, NEAR, START, halts, kill, stamped
 
-from phm_bt.ros.nav2.gate import REFUSED
-from phm_bt.ros.server.diagnostics import ERROR, OK
+from phm_bt.ros.diagnostics import ERROR, OK
+from phm_bt.ros.nav2.client_goal import REFUSED
 
 SUCCEEDED, ABORTED = GoalStatus.STATUS_SUCCEEDED, GoalStatus.STATUS_ABORTED
 CANCELED = GoalStatus.STATUS_CANCELED
 TOP_MPS = 0.5
 OFF_THE_MAP = (70.0, 0.0)
+
+
+@contextlib.contextmanager
+def frozen(robot, *executables):
+    pids = kill(robot, *executables, how=signal.SIGSTOP)
+    try:
+        yield
+    finally:
+        for pid in pids:
+            os.kill(pid, signal.SIGCONT)
 
 
 class NothingGoesRound:
@@ -25,12 +38,13 @@ class NothingGoesRound:
         robot.fail("motor")
         assert robot.script("goToPose", NEAR) == "FAILED"
         assert robot.script("goThroughPoses", NEAR, MIDDLE) == "FAILED"
-        assert robot.script("followWaypoints", NEAR, MIDDLE).split()[1:] == [str(REFUSED)] * 2
+        assert robot.script("followWaypoints", NEAR, MIDDLE) == "CANCELED"
         status, code, text = robot.ending(robot.send(NEAR, prefix="health/"))
         assert (status, code) == (ABORTED, REFUSED) and "motor" in text
         with robot.writer(PoseStamped, "goal_pose") as rviz:
+            refusals = robot.actions.count("refuse")
             rviz.publish(stamped(NEAR))
-            robot.until(lambda: robot.actions.count("refuse") == 6)
+            robot.until(lambda: robot.actions.count("refuse") > refusals)
         assert math.dist(robot.position, START) < 0.01 and not robot.drives
 
     def test_every_client_moves_a_well_robot_that_sends_no_odometry_while_it_stands(self):
@@ -88,7 +102,7 @@ class AsBefore:
         assert (status, code) == (ABORTED, REFUSED) and "motor" in text
         robot.until(lambda: robot.is_still() and list(robot.drives.values()) == [CANCELED])
         assert not robot.is_near(FAR), robot.position
-        robot.until(lambda: robot.actions == ["accept", "refuse"])  # it may come after the result
+        robot.until(lambda: sorted(robot.actions) == ["accept", "call_for_service", "refuse"])
 
 
 class Limits:
@@ -137,8 +151,7 @@ class Faults:
             robot.until(lambda: list(robot.drives.values()) == [CANCELED])
             kill(robot, "reliability_server")
             robot.pause(2.0)
-            robot.health = None
-            robot.creep_until_heard()
+            robot.until(robot.is_free)
             goal = robot.send(FAR)
             robot.until(lambda: GoalStatus.STATUS_EXECUTING in robot.drives.values())
             assert robot.speed_mps() < 0.07  # the zone has not spoken again
@@ -150,8 +163,21 @@ class Observing:
         robot = self.robot
         robot.fail("motor")
         assert robot.script("goThroughPoses", NEAR, MIDDLE) == "SUCCEEDED" and robot.is_near(MIDDLE)
-        assert robot.actions == ["refuse"] and list(robot.drives.values()) == [SUCCEEDED]
-        assert "would have refused" in robot.reasons[0] and "motor" in robot.reasons[0]
+        (refusal,) = [each.reason for each in robot.decisions if each.action == "refuse"]
+        assert "would have refused" in refusal and "motor" in refusal
+        assert list(robot.drives.values()) == [SUCCEEDED]
+
+    def test_goals_are_driven_while_our_nodes_hang(self):
+        robot = self.robot
+        with frozen(robot, "health_tree", "reliability_server"):
+            assert robot.ending(robot.send(NEAR))[0] == SUCCEEDED and robot.is_near(NEAR)
+        assert not robot.node.count_publishers("ungated/controller_server/cmd_vel")
+
+    def test_a_goal_for_the_gates_own_action_is_passed_on_and_judged(self):
+        robot = self.robot
+        goal = robot.send(MIDDLE, prefix="health/")
+        assert robot.ending(goal) == (SUCCEEDED, 0, "") and goal.feedback
+        assert "would have let the goal through" in robot.reasons[0]
 
     def test_a_newer_goal_and_a_cancel_reach_nav2(self):
         robot = self.robot

@@ -7,6 +7,7 @@ import contextlib
 import itertools
 import math
 import os
+import signal
 import subprocess
 import sys
 import tempfile
@@ -15,7 +16,7 @@ from pathlib import Path
 
 from action_msgs.msg import GoalStatusArray
 from diagnostic_msgs.msg import DiagnosticArray
-from geometry_msgs.msg import PoseWithCovarianceStamped, Twist, Vector3
+from geometry_msgs.msg import PoseWithCovarianceStamped
 from nav2_msgs.action import NavigateThroughPoses, NavigateToPose
 from nav2_msgs.msg import SpeedLimit
 from phm_bt_interfaces import msg, srv
@@ -25,7 +26,8 @@ from support.contexts import add_node, own_executor
 from support.yard import process
 from tf2_msgs.msg import TFMessage
 
-from phm_bt.ros.nav2.conversions import pose_to_msg, set_poses
+from phm_bt.ros.messages.poses import pose_to_msg
+from phm_bt.ros.nav2.conversions import set_poses
 from phm_bt.ros.nav2.vias import Pose
 from phm_bt.ros.nodes import LATCHED, RECORDS
 
@@ -40,10 +42,11 @@ PATIENCE_S = float(os.environ.get("PHM_BT_PATIENCE_S", "480"))
 class Bystander(contextlib.ExitStack):
     """`track` holds a time and a position, and `drives` the state of each of Nav2's own goals."""
 
-    def __init__(self, namespace=""):
+    def __init__(self, namespace="", nav2_at="ungated/"):
         super().__init__()
         self._executor = self.enter_context(own_executor())
         self.node = node = add_node(self._executor, "bystander", namespace=namespace)
+        self.heading = 1 + 0j
         self.track, self.decisions, self.diagnostics, self.drives = [], [], {}, {}
         self.health = self.status = None
         self._made_s = time.time()
@@ -56,7 +59,7 @@ class Bystander(contextlib.ExitStack):
             msg.TreeStatus, "tree_status", lambda m: setattr(self, "status", m), LATCHED
         )
         for name in ("navigate_to_pose", "navigate_through_poses"):
-            topic = f"ungated/{name}/_action/status"
+            topic = f"{nav2_at}{name}/_action/status"
             node.create_subscription(GoalStatusArray, topic, self._on_drives, RECORDS)
         self._placer = node.create_publisher(PoseWithCovarianceStamped, "initialpose", 1)
 
@@ -97,8 +100,8 @@ class Bystander(contextlib.ExitStack):
         self.until(lambda: len(self.track) > last)
         return math.dist(self.track[first][1], self.track[last][1]) / over_s
 
-    def diagnosis(self, topic):
-        return self.diagnostics.get(f"health_tree: {topic}", (None, ""))
+    def diagnosis(self, topic, node="health_tree"):
+        return self.diagnostics.get(f"{node}: {topic}", (None, ""))
 
     def place(self, point=START):
         message = PoseWithCovarianceStamped()
@@ -119,25 +122,22 @@ class Bystander(contextlib.ExitStack):
         self.status = None
         self.until(lambda: self.status and not self.status.tasks and len(self.status.position))
         self.until(lambda: "does not serve" not in (self.diagnosis("gate")[1] or "does not serve"))
+        self.until(self.is_free)
         self._old_drives.update(self.drives)
         self.drives.clear()
         self.decisions.clear()
         del self.track[:-1]
 
-    def creep_until_heard(self):
-        """A new server may meet the odometry seconds after it first answers, and a standing robot
-        sends none. A goal in between would rightly be stopped, as the speed is unknown."""
-        with self.writer(Twist, "cmd_vel") as wheels:
+    def is_free(self):
+        """Whether the gate would let the robot move, as of now."""
+        self.diagnostics.pop("motion_guard: permit", None)
+        self.diagnostics.pop("health_tree: gate", None)
+        self.until(lambda: self.diagnosis("permit", "motion_guard")[1] or self.is_observed)
+        return self.is_observed or self.diagnosis("permit", "motion_guard")[1].startswith("granted")
 
-            def is_heard():
-                wheels.publish(Twist(linear=Vector3(x=0.004)))
-                self.pause(0.1)
-                health = self.health
-                return health and health.input_value[health.input_name.index("speed")] > 0.0
-
-            self.until(is_heard)
-            wheels.publish(Twist())
-            self.pause(0.3)
+    @property
+    def is_observed(self):
+        return self.diagnosis("gate")[1] == "only observing"
 
     def fail(self, part):
         self.call(srv.ReportFailure, "reliability_server/report_failure", part=part)
@@ -237,7 +237,7 @@ class Bystander(contextlib.ExitStack):
             self._frames[parent] = here, complex(turn.w, turn.z) ** 2
             if parent == "odom" and "map" in self._frames:
                 origin, heading = self._frames["map"]
-                here = origin + heading * here
+                here, self.heading = origin + heading * here, heading * self._frames["odom"][1]
                 time_s = each.header.stamp.sec + each.header.stamp.nanosec / 1e9
                 self.track.append((time_s, (here.real, here.imag)))
 
@@ -291,15 +291,20 @@ def gated(launch=SCRIPTED / "bringup.launch.py", **arguments):
     """Runs gated.launch.py as a user does. The Bystander has the launch's `mark`."""
     arguments = {"model": SCRIPTED / "robot.yaml", "launch": launch, **arguments}
     words = [f"{name}:={value}" for name, value in arguments.items()]
+    is_observed = arguments.get("mode") == "observe"
     with tempfile.TemporaryDirectory() as home:
         env = {"ROS_HOME": home, "PHM_BT_RUN": home}
         with (
             process("ros2", "launch", "-n", "phm_bt", "gated.launch.py", *words, env=env),
-            Bystander(arguments.get("namespace", "")) as robot,
+            Bystander(arguments.get("namespace", ""), "" if is_observed else "ungated/") as robot,
         ):
             robot.mark = home
             yield robot
 
 
-def kill(robot, executable):
-    os.kill(pid_of(executable, robot.mark), 9)
+def kill(robot, *executables, how=signal.SIGKILL):
+    """Signals those of our nodes, once they run, and gives their process ids."""
+    pids = [robot.until(lambda name=name: pid_of(name, robot.mark)) for name in executables]
+    for pid in pids:
+        os.kill(pid, how)
+    return pids

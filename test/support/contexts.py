@@ -3,8 +3,9 @@
 import contextlib
 
 import rclpy
-from rclpy.action import ActionClient, ActionServer
 from rclpy.executors import SingleThreadedExecutor
+
+from phm_bt.ros.nodes import end_actions
 
 
 @contextlib.contextmanager
@@ -20,9 +21,7 @@ def own_executor(*ros_arguments):
         # The executor's last wait and a node's actions would each keep the node alive.
         executor.shutdown(timeout_sec=5.0)
         for node in nodes:
-            for each in list(node.waitables):
-                if isinstance(each, ActionClient | ActionServer):
-                    each.destroy()
+            end_actions(node)
             node.destroy_node()
         context.shutdown()
 

@@ -3,7 +3,6 @@
 import importlib.util
 import os
 import signal
-from pathlib import Path
 
 import pytest
 from support.ros import require_ros
@@ -13,9 +12,6 @@ LOOPBACK = (
     *("nav2_map_server", "nav2_planner", "nav2_controller", "nav2_behaviors"),
     *("nav2_navfn_planner", "nav2_regulated_pure_pursuit_controller"),
 )
-_PROFILES = ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE")
-# By shared memory, a process that has just started may never hear some others.
-_BY_UDP = Path(__file__).with_name("fast_dds_udp.xml")
 
 
 def require_nav2(*packages):
@@ -32,7 +28,5 @@ def require_nav2(*packages):
             pytest.fail(reason, pytrace=False)
         pytest.skip(reason, allow_module_level=True)
     require_ros()
-    if not any(name in os.environ for name in _PROFILES):
-        os.environ.update(dict.fromkeys(_PROFILES, str(_BY_UDP)))
     # A background job hands an ignored SIGINT on, so its launches could only be killed.
     signal.signal(signal.SIGINT, signal.default_int_handler)

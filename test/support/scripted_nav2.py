@@ -19,6 +19,7 @@ from nav2_msgs.msg import SpeedLimit
 from nav_msgs.msg import Odometry, Path
 from rclpy.action import ActionClient, ActionServer, CancelResponse
 from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.clock import Clock
 from rclpy.executors import ExternalShutdownException, SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.parameter import Parameter
@@ -49,7 +50,7 @@ def _stamped(place):
 
 def _path(places):
     path = Path(poses=[_stamped(place) for place in places])
-    path.header.frame_id = "map"
+    path.header.frame_id, path.header.stamp = "map", Clock().now().to_msg()
     return path
 
 
@@ -222,13 +223,23 @@ class WaypointFollower(Node):
         self._client = ActionClient(
             self, action.NavigateToPose, "navigate_to_pose", callback_group=group
         )
-        ActionServer(self, action.FollowWaypoints, "follow_waypoints", self._follow)
+        ActionServer(
+            self,
+            action.FollowWaypoints,
+            "follow_waypoints",
+            self._follow,
+            cancel_callback=_accept,
+            callback_group=group,
+        )
 
     async def _follow(self, goal):
         result = action.FollowWaypoints.Result()
         for pose in goal.request.poses:
             sent = await self._client.send_goal_async(action.NavigateToPose.Goal(pose=pose))
             answer = await sent.get_result_async()
+            if goal.is_cancel_requested:
+                goal.canceled()
+                return action.FollowWaypoints.Result()
             if answer.status != GoalStatus.STATUS_SUCCEEDED:
                 result.missed_waypoints.append(Missed(error_code=answer.result.error_code))
         goal.succeed()

@@ -182,10 +182,10 @@ def clear_costmaps(robot):
 
 
 class OnTheStockBringup(unittest.TestCase):
-    namespace = ""
+    namespace, nav2_at = "", "ungated/"
 
     def setUp(self):
-        self.robot = robot = Bystander(self.namespace)
+        self.robot = robot = Bystander(self.namespace, self.nav2_at)
         robot.mark = FOLDER.name
         self.addCleanup(robot.close)
         with laser_seeing(robot):

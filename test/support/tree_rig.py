@@ -13,7 +13,9 @@ from concurrent.futures import Future
 import numpy as np
 
 from phm_bt.health.reports import CHARGE, Forecast, HealthReport, PartHealth
+from phm_bt.maintenance.reports import DueReport
 from phm_bt.routing.queries import Leg, Option, RouteError, choose
+from phm_bt.service.protocol import RobotInfo
 from phm_bt.tree.interfaces import DriveState, Robot, Stop, Task
 from phm_bt.tree.runner import TreeRunner
 
@@ -65,7 +67,7 @@ class Rig:
         self.unknown, self.maintenance_count, self.latency_s = (), 0, 0.0
         self.silent, self.route_faults, self.drive_fault, self.cargo_fault = set(), {}, "", None
         self.on_board_kg, self.speed_limit_mps, self.handling_s = 0.0, None, 0.0
-        self.queue, self.asked, self.goals, self.due = deque(tasks), [], [], []
+        self.queue, self.asked, self.goals, self.pending = deque(tasks), [], [], []
         self.decisions, self.requests, self.calls = [], [], []
         self.completed, self.refused, self.given_back, self.cancelled = [], [], [], set()
         assert set(settings) <= set(vars(self))
@@ -80,8 +82,8 @@ class Rig:
 
     def advance(self, step_s):
         self.time_s += step_s
-        for entry in [entry for entry in self.due if entry[0] <= self.time_s]:
-            self.due.remove(entry)
+        for entry in [entry for entry in self.pending if entry[0] <= self.time_s]:
+            self.pending.remove(entry)
             _, future, answer = entry
             if future.set_running_or_notify_cancel():
                 try:
@@ -120,7 +122,7 @@ class Rig:
 
     def _later(self, delay_s, answer):
         future = Future()
-        self.due.append((self.time_s + delay_s, future, answer))
+        self.pending.append((self.time_s + delay_s, future, answer))
         return future
 
     def _ask(self, kind, request, answer):
@@ -130,15 +132,22 @@ class Rig:
         return self._later(self.latency_s, answer)
 
     def report(self, query):
-        return self._ask("report", query, self.health_report)
+        return self._ask("report", query, lambda: self.health_report(bool(query.renewed)))
 
-    def health_report(self):
+    def robot_info(self):
+        return self._ask("info", None, lambda: RobotInfo(self.at, self.base, 1.0, "map"))
+
+    def due(self, query):
+        return self._ask("due", query, lambda: DueReport(self.time_s, query.prices, (), ()))
+
+    def health_report(self, as_new=False):
+        rul_h, reliability = (1000.0, 0.999) if as_new else (self.rul_h, self.reliability)
         parts = (
-            PartHealth("bearing", 5e3, self.reliability, 1e-3, self.rul_h, 9e3, 0.95, False),
+            PartHealth("bearing", 5e3, reliability, 1e-3, rul_h, 9e3, 0.95, False),
             PartHealth("laser", 5e3, 0.9999, 1e-5, 1e4, 9e4, 0.05, False),
         )
         return HealthReport(
-            *(self.time_s, 1.0, self.reliability, 1.0 - self.reliability, 1e-3, self.rul_h, 9e3),
+            *(self.time_s, 1.0, reliability, 1.0 - reliability, 1e-3, rul_h, 9e3),
             *(self.charge, "bearing", parts, (), self.unknown, self.maintenance_count, 7.0),
         )
 
@@ -192,9 +201,9 @@ class Rig:
     def position(self):
         return self.at
 
-    def drive(self, path, yaw_rad=None):
+    def drive(self, leg, yaw_rad=None):
         self.stop()
-        self.goals.append(Goal(self, path))
+        self.goals.append(Goal(self, leg.path))
         return self.goals[-1]
 
     def limit_speed(self, speed_mps):
@@ -222,8 +231,11 @@ class Rig:
     def take(self):
         return self.queue.popleft() if self.queue else None
 
+    def peek(self):
+        return self.queue[0] if self.queue else None
+
     def withdrawn(self, task):
-        return task.id in self.cancelled
+        return "its sender withdrew it" if task.id in self.cancelled else ""
 
     def complete(self, task, delivered_kg):
         self.completed.append((task.id, delivered_kg))
@@ -238,8 +250,9 @@ class Rig:
     def refuse(self, task, reason):
         self.refused.append((task.id, reason))
 
-    def request_maintenance(self, parts, reason):
-        self.requests.append((parts, reason))
+    def request(self, request):
+        self.requests.append((request.parts_to_renew, request.reason))
+        return True
 
     def call_for_help(self, reason):
         self.calls.append(reason)

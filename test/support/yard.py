@@ -28,11 +28,12 @@ from sensor_msgs.msg import Temperature
 from support.contexts import add_node, own_executor
 from tf2_msgs.msg import TFMessage
 
-from phm_bt.ros.nav2.conversions import ActionNode, pose_to_msg
-from phm_bt.ros.nav2.health_tree import HealthTree
+from phm_bt.ros.messages.poses import pose_to_msg
+from phm_bt.ros.nav2.health_tree import EnforcingTree
 from phm_bt.ros.nav2.vias import Pose
-from phm_bt.ros.nodes import LATCHED, RECORDS
+from phm_bt.ros.nodes import LATCHED, RECORDS, SplitNode
 from phm_bt.routing.maps import save_map
+from phm_bt.routing.queries import Leg
 from phm_bt.routing.site import load_site
 
 YARD = Path(__file__).parents[1] / "ros" / "nav2" / "yard"
@@ -115,9 +116,9 @@ class Observer:
             (msg.Health, "health", "health"),
         ):
             node.create_subscription(kind, topic, lambda m, n=name: setattr(self, n, m), LATCHED)
-        node.create_subscription(
-            GoalStatusArray, "navigate_through_poses/_action/status", self._on_drives, RECORDS
-        )
+        for name in ("navigate_to_pose", "navigate_through_poses"):
+            topic = f"{name}/_action/status"
+            node.create_subscription(GoalStatusArray, topic, self._on_drives, RECORDS)
         self._odometry = node.create_publisher(Odometry, "wheel_odom", 1)
         self._motor = node.create_publisher(Temperature, "motor_temperature", 1)
         self._placer = node.create_publisher(PoseWithCovarianceStamped, "initialpose", 1)
@@ -247,11 +248,11 @@ def nav2(folder, gate=False):
         yield observer
 
 
-class TreeHere(HealthTree):
+class TreeHere(EnforcingTree):
     """health_tree in the test's own thread. It ticks only within `until`."""
 
     def __init__(self):
-        self.node, self.executor = ActionNode("health_tree"), SingleThreadedExecutor()
+        self.node, self.executor = SplitNode("health_tree"), SingleThreadedExecutor()
         self.executor.add_node(self.node)
         self.ticks, self.decisions = [], []
         super().__init__(self.node)
@@ -262,6 +263,9 @@ class TreeHere(HealthTree):
         super().tick()
         took = time.monotonic() - wall_s, time.thread_time() - cpu_s
         self.ticks.append((*took, self.navigator.position()))
+
+    def drive(self, path):
+        return self.navigator.drive(Leg(np.array(path), 1.0))
 
     def spin(self):
         self.executor.spin_once(timeout_sec=0.02)

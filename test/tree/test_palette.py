@@ -34,6 +34,8 @@ def test_every_node_loads_as_an_editor_would_place_it(tmp_path):
         required = {
             name: "1" for name, text in attributes.items() if name[:4] == "min_" and not text
         }
+        keys = {"ChooseRoute": {"goal": "{g}", "route": "{g}"}, "DriveRoute": {"route": "{g}"}}
+        required |= keys.get(node.get("ID"), {})
         element = ElementTree.SubElement(placed, node.get("ID"), {**attributes, **required})
         for _ in range({"Decorator": 1, "Control": 2}.get(node.tag, 0)):
             ElementTree.SubElement(element, "AlwaysSuccess")

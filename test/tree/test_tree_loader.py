@@ -306,7 +306,7 @@ def test_a_braced_output_key_holds_the_name_of_the_key_to_write(tmp_path):
     body += '<Sleep msec="{wait}"/></Sequence>'
     rig = rig_for(tmp_path, body)
     rig.step()
-    assert rig.runner.root.entries == {"/k": "wait", "/wait": "5"}
+    assert [rig.step(0.004).name for _ in range(2)] == ["SUCCESS", "RUNNING"]  # 5 ms have passed
 
 
 def test_nav2s_own_actions_are_named_as_such(tmp_path):

@@ -9,13 +9,18 @@
       <input_port name="period_s" type="double" default="1">Time between questions to the health service. Values: above 0 s.</input_port>
       <input_port name="max_age_s" type="double" default="5">An older answer counts as unknown. Values: above 0 s.</input_port>
     </Condition>
-    <Condition ID="ChargeCoversTask" />
+    <Condition ID="ChargeCoversTask">
+      <input_port name="goal" type="BT::Any">A PoseStamped, a list of them or a Path.</input_port>
+      <input_port name="period_s" type="double" default="1">Time between questions to the health service. Values: above 0 s.</input_port>
+      <input_port name="max_age_s" type="double" default="5">An older answer counts as unknown. Values: above 0 s.</input_port>
+    </Condition>
     <Condition ID="HealthDataFresh">
       <input_port name="resume_after_s" type="double" default="0">How long the data must stay fresh after a failure. Values: at least 0 s.</input_port>
       <input_port name="period_s" type="double" default="1">Time between questions to the health service. Values: above 0 s.</input_port>
       <input_port name="max_age_s" type="double" default="5">An older answer counts as unknown. Values: above 0 s.</input_port>
     </Condition>
     <Condition ID="NoPartFailed">
+      <input_port name="on_unknown" type="std::string" default="fail">'pass' goes by the last answer while there is no new one. Values: fail, pass.</input_port>
       <input_port name="period_s" type="double" default="1">Time between questions to the health service. Values: above 0 s.</input_port>
       <input_port name="max_age_s" type="double" default="5">An older answer counts as unknown. Values: above 0 s.</input_port>
       <input_port name="max_wait_s" type="double" default="3600">If no crew has come by then, a robot that can move works on. Values: at least 0 s.</input_port>
@@ -33,6 +38,9 @@
     <Condition ID="PotcAtLeast">
       <input_port name="min_potc" type="double">The least probability of completing the task. Values: from 0 to 1.</input_port>
       <input_port name="resume_potc" type="double">Needed after a failure on the same task. Values: from 0 to 1.</input_port>
+      <input_port name="goal" type="BT::Any">A PoseStamped, a list of them or a Path.</input_port>
+      <input_port name="speed_mps" type="double">For 'goal': the speed. Values: above 0 m/s.</input_port>
+      <input_port name="payload_kg" type="double">For 'goal': in place of what is on board. Values: at least 0 kg.</input_port>
       <input_port name="method" type="std::string" default="hazard">'report' is the PHM report's R^(d/d0), which no plan is searched for. Values: hazard, report.</input_port>
       <input_port name="mission_h" type="double" default="1000">For 'report': the time that R covers. Values: above 0 h.</input_port>
       <input_port name="reference_m" type="double" default="1">For 'report': the distance d0. Values: above 0 m.</input_port>
@@ -63,11 +71,38 @@
       <input_port name="max_age_s" type="double" default="5">An older answer counts as unknown. Values: above 0 s.</input_port>
     </Condition>
     <Condition ID="WorthFinishing">
+      <input_port name="goal" type="BT::Any">A PoseStamped, a list of them or a Path.</input_port>
       <input_port name="max_detour_ratio" type="double" default="2">The longest way home, over the shortest. Values: at least 1.</input_port>
       <input_port name="handling_s" type="double" default="10">The usual time of one loading or unloading. Values: at least 0 s.</input_port>
       <input_port name="period_s" type="double" default="5">The time between looks. Values: above 0 s.</input_port>
       <input_port name="timeout_s" type="double" default="3">The longest wait for the answers. Values: above 0 s.</input_port>
     </Condition>
+    <Action ID="AskForService">
+      <input_port name="remind_s" type="double" default="28800">An open request is sent again after this. Values: above 0 s.</input_port>
+      <input_port name="ahead_h" type="double" default="0">A part that is due this soon is replaced now. Values: at least 0 h.</input_port>
+      <input_port name="retire_on" type="std::string" default="">The robot's last day, such as 2030-06-30. No part is bought that cannot pay by then.</input_port>
+      <input_port name="confirm_s" type="double" default="30">How long a reading must stay odd before it is inspected. Values: at least 0 s.</input_port>
+      <input_port name="period_s" type="double" default="5">Time between questions to the health service. Values: above 0 s.</input_port>
+      <input_port name="max_age_s" type="double" default="20">An older answer counts as unknown. Values: above 0 s.</input_port>
+    </Action>
+    <Action ID="ChooseRoute">
+      <input_port name="goal" type="BT::Any">A PoseStamped, a list of them or a Path.</input_port>
+      <input_port name="min_potc" type="double">The least probability of completing the task. Values: from 0 to 1.</input_port>
+      <input_port name="max_detour_ratio" type="double" default="2">The longest route allowed, over the shortest. Values: at least 1.</input_port>
+      <input_port name="min_speed_mps" type="double">Slower speeds are tried down to this. Values: above 0 m/s.</input_port>
+      <input_port name="payload_kg" type="double" default="0">What is to be loaded here, for the goal. Values: at least 0 kg.</input_port>
+      <input_port name="max_trips" type="int" default="1">The most trips for that payload. Values: from 1 to 20.</input_port>
+      <input_port name="on_unknown" type="std::string" default="fail">'pessimistic' plans with the pessimistic value of a missing reading. Values: fail, pessimistic.</input_port>
+      <input_port name="timeout_s" type="double" default="20">The longest wait for a plan. Values: above 0 s.</input_port>
+      <output_port name="route" type="BT::Any">The way of the first trip, as a Path.</output_port>
+      <output_port name="speed_mps" type="double">The speed to drive at.</output_port>
+      <output_port name="load_kg" type="double">What to load for the first trip.</output_port>
+    </Action>
+    <Action ID="DriveRoute">
+      <input_port name="route" type="BT::Any">A Path, or a PoseStamped or a list of them.</input_port>
+      <input_port name="speed_mps" type="double">The speed limit for this drive. Values: above 0 m/s.</input_port>
+      <input_port name="timeout_s" type="double" default="20">The longest wait for the robot's position. Values: above 0 s.</input_port>
+    </Action>
     <Action ID="FollowRoute">
       <input_port name="timeout_s" type="double" default="20">The longest wait for a plan. Values: above 0 s.</input_port>
       <input_port name="handling_timeout_s" type="double" default="600">The longest wait for a load or unload. Values: above 0 s.</input_port>

@@ -23,6 +23,7 @@ from phm_bt.ros.messages.event_messages import entry_to_request, event_from_msg
 from phm_bt.ros.messages.health_messages import health_from_msg, query_to_request, raise_error
 from phm_bt.ros.nodes import REQUESTS, steady_timer
 from phm_bt.routing.queries import Plan, PlanRequest, ScoreRequest
+from phm_bt.service.protocol import RobotInfo
 
 T = TypeVar("T")
 
@@ -31,6 +32,7 @@ _SERVICES = {
     "score_routes": srv.ScoreRoutes,
     "plan_route": srv.PlanRoute,
     "get_due": srv.GetDue,
+    "get_robot_info": srv.GetRobotInfo,
     "record_event": srv.RecordEvent,
     "get_history": srv.GetHistory,
 }
@@ -86,6 +88,9 @@ class HealthClient:
         request = due_messages.due_to_request(query)
         return self._ask("get_due", request, due_messages.due_from_response)
 
+    def robot_info(self) -> Future[RobotInfo]:
+        return self._ask("get_robot_info", srv.GetRobotInfo.Request(), _robot_info)
+
     def record(self, entry: Entry) -> Future[tuple[Event, ...]]:
         return self._ask("record_event", entry_to_request(entry), _events)
 
@@ -140,3 +145,8 @@ class HealthClient:
 
 def _events(reply: Any) -> tuple[Event, ...]:
     return tuple(map(event_from_msg, reply.events))
+
+
+def _robot_info(reply: Any) -> RobotInfo:
+    position, base = ((each[0], each[1]) if each else None for each in (reply.position, reply.base))
+    return RobotInfo(position, base, reply.max_speed_mps, reply.map_frame)

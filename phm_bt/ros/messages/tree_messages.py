@@ -102,7 +102,11 @@ def decision_from_msg(message: Any) -> Decision:
 
 
 def request_to_msg(request: CrewRequest) -> Any:
-    return msg.WorkRequest(**fields(request, ("kind", "parts", "inputs", "reason")))
+    return msg.CrewRequest(**fields(request, ("kind", "parts", "inputs", "reason")))
+
+
+def help_to_msg(reason: str) -> Any:
+    return msg.CrewRequest(kind="help", stranded=True, reason=reason)
 
 
 def request_from_msg(message: Any) -> CrewRequest:

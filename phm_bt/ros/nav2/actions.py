@@ -3,49 +3,58 @@
 from __future__ import annotations
 
 import os
-import uuid
 from collections.abc import Callable
 from typing import Any
 
 from action_msgs.msg import GoalStatus
+from rclpy.action import ActionClient
 from rclpy.action.client import ClientGoalHandle
+from rclpy.node import Node
 from unique_identifier_msgs.msg import UUID
 
 from phm_bt.ros.nav2.goals import Goal
 
-# Every goal id of ours begins with the first, and those of this process with both.
-_OF_THE_GATE, _OF_THIS_PROCESS = b"phm_", uuid.uuid4().bytes[:4]
+# Every goal id of the gate's begins with the first, and those of this process with the second.
+_OF_THE_GATE = b"phm_"
+ISSUER = _OF_THE_GATE + os.urandom(4)
+
+ACTIVE = (GoalStatus.STATUS_ACCEPTED, GoalStatus.STATUS_EXECUTING)
 
 
-def is_ours(goal_id: Any) -> bool:
-    return bytes(goal_id.uuid).startswith(_OF_THE_GATE)
+def is_ours(goal_id: bytes) -> bool:
+    return goal_id.startswith(_OF_THE_GATE)
 
 
-def is_orphan(goal_id: Any) -> bool:
-    """Whether an earlier process of the gate sent it, which can no longer watch it."""
-    return is_ours(goal_id) and not bytes(goal_id.uuid).startswith(_OF_THE_GATE + _OF_THIS_PROCESS)
+def active_ids(message: Any) -> list[bytes]:
+    """The goals of a GoalStatusArray that are being worked on, oldest first."""
+    goals = [each.goal_info for each in message.status_list if each.status in ACTIVE]
+    goals.sort(key=lambda each: (each.stamp.sec, each.stamp.nanosec))
+    return [bytes(each.goal_id.uuid) for each in goals]
 
 
 class ActionLink:
-    """`explain` says why a goal was aborted, from its result."""
+    """An action of Nav2's. `explain` says from its result why a goal was aborted.
 
-    def __init__(self, client: Any, name: str, explain: Callable[[Any], str]) -> None:
-        self.client, self.name, self.explain = client, name, explain
+    The ids of its goals begin with `issuer`.
+    """
+
+    def __init__(
+        self, node: Node, kind: Any, name: str, explain: Callable[[Any], str], issuer: bytes = b""
+    ) -> None:
+        self.client, self.name = ActionClient(node, kind, name), node.resolve_topic_name(name)
+        self.explain, self.issuer = explain, issuer
 
     def is_ready(self) -> bool:
         return bool(self.client.server_is_ready())
 
-    def send(self, goal: Goal) -> _Sent:
-        return _Sent(self, goal)
-
-    def cancel(self, goal_id: Any) -> None:
-        ClientGoalHandle(self.client, goal_id, None).cancel_goal_async()
+    def send(self, goal: Goal) -> _SentGoal:
+        return _SentGoal(self, goal)
 
 
-class _Sent:
+class _SentGoal:
     def __init__(self, link: ActionLink, goal: Goal) -> None:
         self._link, self._goal = link, goal
-        goal_id = UUID(uuid=list(_OF_THE_GATE + _OF_THIS_PROCESS + os.urandom(8)))
+        goal_id = UUID(uuid=list(link.issuer + os.urandom(16 - len(link.issuer))))
         # With a handle of our own, the goal can be cancelled even if its acceptance is lost.
         self._handle = ClientGoalHandle(link.client, goal_id, None)
         self._result: Any = None

@@ -8,45 +8,64 @@ from concurrent.futures import Future
 from typing import Any
 
 from phm_bt_interfaces.action import HandleCargo
-from rclpy.action import ActionClient
 from rclpy.node import Node
 from std_msgs.msg import Float64
 
+from phm_bt.health.model.inputs import PAYLOAD
 from phm_bt.ros.nav2.actions import ActionLink
-from phm_bt.ros.nav2.futures import Steps, run_steps
 from phm_bt.ros.nav2.goals import GoalOwner
-from phm_bt.ros.nodes import READINGS
-
-_ACTION = "handle_cargo"
+from phm_bt.ros.nodes import LATCHED, READINGS
+from phm_bt.tree.replies import answer_to, started
 
 
 class ActionCargo:
-    """The payload is the latest word of the handler or of the `payload` topic, and 0 before any."""
+    """Loads and unloads. The payload is the latest word of the handler or of the topic `payload`.
+
+    Until either has spoken it is the health service's reading, and 0 without one.
+    """
 
     def __init__(self, node: Node, now_s: Callable[[], float], timeout_s: float) -> None:
-        self._log, self._payload_kg = node.get_logger(), 0.0
-        client = ActionClient(node, HandleCargo, _ACTION)
-        link = ActionLink(client, node.resolve_topic_name(_ACTION), lambda done: done.error_msg)
+        self._node = node
+        self._told_kg: float | None = None
+        self._read_kg = 0.0
+        link = ActionLink(node, HandleCargo, "handle_cargo", lambda done: done.error_msg)
         self.owner = GoalOwner(link, now_s, timeout_s, insist=False)
-        node.create_subscription(Float64, "payload", lambda heard: self._take(heard.data), READINGS)
+        self._publisher: Any = None
+        for qos in (READINGS, LATCHED):  # a payload may be published just once
+            node.create_subscription(Float64, "payload", lambda heard: self._take(heard.data), qos)
 
     def payload_kg(self) -> float:
-        return self._payload_kg
+        return self._read_kg if self._told_kg is None else self._told_kg
+
+    def on_health(self, message: Any) -> None:
+        readings = zip(message.input_name, message.input_value, message.input_known, strict=True)
+        self._read_kg = next((kg for name, kg, known in readings if known and name == PAYLOAD), 0.0)
 
     def load(self, mass_kg: float) -> Future[None]:
         request = HandleCargo.Goal(operation=HandleCargo.Goal.LOAD, mass_kg=float(mass_kg))
-        return run_steps(self._handle(request))
+        return started(self._handle(request))
 
     def unload(self) -> Future[None]:
-        return run_steps(self._handle(HandleCargo.Goal(operation=HandleCargo.Goal.UNLOAD)))
+        return started(self._handle(HandleCargo.Goal(operation=HandleCargo.Goal.UNLOAD)))
 
-    def _handle(self, request: Any) -> Steps[None]:
+    def announce(self, payload_kg: float) -> None:
+        """Takes the handler's word, and gives it to the health service unless a scale does."""
+        if not self._take(payload_kg):
+            return
+        if self._publisher is None and not self._node.count_publishers("payload"):
+            self._publisher = self._node.create_publisher(Float64, "payload", LATCHED)
+        if self._publisher is not None:
+            self._publisher.publish(Float64(data=float(payload_kg)))
+
+    async def _handle(self, request: Any) -> None:
         # The tree's handling_timeout_s is the deadline of the work itself.
-        result = yield self.owner.submit(request, limit_s=math.inf).future
-        self._take(result.payload_kg)
+        result = await answer_to(self.owner.submit(request, limit_s=math.inf).future)
+        self.announce(result.payload_kg)
 
-    def _take(self, payload_kg: float) -> None:
-        if 0.0 <= payload_kg < math.inf:
-            self._payload_kg = payload_kg
+    def _take(self, payload_kg: float) -> bool:
+        if is_mass := 0.0 <= payload_kg < math.inf:
+            self._told_kg = payload_kg
         else:
-            self._log.warning(f"Ignored a payload of {payload_kg} kg", throttle_duration_sec=10.0)
+            warning = f"Ignored a payload of {payload_kg} kg"
+            self._node.get_logger().warning(warning, throttle_duration_sec=10.0)
+        return is_mass

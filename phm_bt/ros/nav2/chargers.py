@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 import yaml
-from action_msgs.msg import GoalStatus, GoalStatusArray
+from action_msgs.msg import GoalStatusArray
 from rclpy.node import Node
 
+from phm_bt.ros.nav2.actions import active_ids
 from phm_bt.ros.nav2.settings import Nav2Settings
 from phm_bt.ros.nodes import LATCHED
 from phm_bt.routing.queries import Point
@@ -20,9 +21,9 @@ _NEAR_M = 1.0  # a dock's staging pose is 0.7 m before it, unless that was chang
 
 
 class Chargers:
-    """They are the site's base, its stations that are named as chargers, and Nav2's docks.
+    """The site's base, its stations that are named as chargers, and Nav2's docks that charge.
 
-    While Nav2's docking server is at work, the goal that it sends counts wherever it is.
+    While the docking server is at work, its goal counts unless it is at a dock that does not.
     """
 
     def __init__(self, node: Node, site: Site, settings: Nav2Settings) -> None:
@@ -34,25 +35,37 @@ class Chargers:
         )
         self._is_docking = False
 
+    @property
+    def is_docking(self) -> bool:
+        return self._is_docking and bool(self._node.count_publishers(self._status.topic_name))
+
     def is_at(self, point: Point) -> bool:
-        if self._is_docking and self._node.count_publishers(self._status.topic_name):
+        near = [charges for place, charges in self._docks() if math.dist(point, place) <= _NEAR_M]
+        if any(near) or any(math.dist(point, place) <= _NEAR_M for place in self._places):
             return True
-        return any(math.dist(point, place) <= _NEAR_M for place in (*self._places, *self._docks()))
+        return self.is_docking and not near and self._charges("")
 
     def _on_status(self, message: Any) -> None:
-        busy = (GoalStatus.STATUS_ACCEPTED, GoalStatus.STATUS_EXECUTING)
-        self._is_docking = any(each.status in busy for each in message.status_list)
+        self._is_docking = bool(active_ids(message))
 
-    def _docks(self) -> Iterator[Point]:
+    def _charges(self, dock_type: object) -> bool:
+        """Whether that kind of dock may charge, or with no type any of Nav2's kinds."""
+        plugins = {k: str(v) for k, v in self._settings.docking.items() if k.endswith(".plugin")}
+        own = plugins.get(f"{dock_type}.plugin")
+        return not plugins or any(
+            "NonCharging" not in each for each in ([own] if own else plugins.values())
+        )
+
+    def _docks(self) -> Iterator[tuple[Point, bool]]:
         values = self._settings.docking
-        docks = [
-            {"pose": pose, "frame": values.get(f"{name.removesuffix('.pose')}.frame")}
-            for name, pose in values.items()
+        docks: list[Mapping[str, Any]] = [
+            {key: values.get(name.removesuffix("pose") + key) for key in ("pose", "frame", "type")}
+            for name in values
             if name.endswith(".pose")
         ]
         for dock in (*docks, *self._database(values.get("dock_database"))):
             if (dock.get("frame") or "map") == (self._settings.map_frame or "map"):
-                yield dock["pose"][0], dock["pose"][1]
+                yield (dock["pose"][0], dock["pose"][1]), self._charges(dock.get("type"))
 
     def _database(self, file: str | None) -> list[Mapping[str, Any]]:
         if not file:

@@ -1,18 +1,25 @@
-"""What a Nav2 client has asked for, and how far it has got. It knows nothing of ROS."""
+"""A Nav2 client's goal, from its arrival to its answer. It needs no ROS.
+
+The goal travels with its task, then with the legs that are planned for it, and so reaches the
+drive, which answers the client.
+"""
 
 from __future__ import annotations
 
-from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
-import numpy as np
-
+from phm_bt.ros.nav2.goals import Goal, GoalFailed
 from phm_bt.ros.nav2.vias import Pose
-from phm_bt.routing.queries import Point, Polyline
+from phm_bt.routing.queries import Leg, Point, Polyline
 
-_KEPT_WAYS = 16
+#: The error_code of a goal that the tree refused or gave up. Nav2's own codes are lower.
+REFUSED = 10_000
+#: That of a goal to which Nav2 gave no answer. From Kilted on, it is NavigateToPose's UNKNOWN.
+NO_ANSWER = 9_000
+
+Ending = Literal["succeed", "canceled", "abort"]
 
 
 class Waypoint(NamedTuple):
@@ -23,54 +30,65 @@ class Waypoint(NamedTuple):
 
 
 @dataclass(eq=False)
-class Errand:
-    """The tree sees a task with one stop. The poses on the way to it are kept here."""
+class ClientGoal:
+    """A goal of the action `kind`. With no `handle`, nobody is waiting for an answer.
 
-    request: Any  # the client's own goal
-    poses: tuple[Pose, ...]  # on the map
-    to_charger: bool = False
-    #: Whether Nav2 is given `request`. Otherwise the tree plans and drives it as any other task.
-    is_handed_on: bool = True
+    The tree sees a task with one stop. The poses on the way to it are kept here.
+    """
+
+    kind: Any
+    request: Any
+    handle: Any = None
+    on_end: Callable[[Ending, Any], None] = lambda ending, result: None
+    ending: Ending | None = None
+    poses: tuple[Pose, ...] = ()  # on the map, once the gate has taken it
     passed: int = 0
-    #: What is left of the detour that Nav2 is given. It is empty for the client's own way.
-    detour: tuple[Waypoint, ...] = ()
+    to_charger: bool = False
     has_set_off: bool = False
     #: Nav2's paths so far, by the places that they join. They serve until the robot sets off.
     paths: dict[tuple[Point, ...], Polyline] = field(default_factory=dict)
-    _ways: deque[tuple[Polyline, tuple[Waypoint, ...]]] = field(default_factory=deque)
-
-    @property
-    def end(self) -> Point:
-        return self.poses[-1].position
 
     @property
     def poses_left(self) -> tuple[Pose, ...]:
         return self.poses[self.passed :]
 
-    def own_waypoints(self) -> tuple[Waypoint, ...]:
+    @property
+    def has_cancelled(self) -> bool:
+        return not self.ending and self.handle is not None and self.handle.is_cancel_requested
+
+    def own_waypoints(self) -> list[Waypoint]:
         left = self.poses_left
-        return tuple(Waypoint(pose, len(left) - index) for index, pose in enumerate(left))
+        return [Waypoint(pose, len(left) - index) for index, pose in enumerate(left)]
 
-    def progress(self, left: Sequence[Waypoint]) -> None:
-        """Takes note of the waypoints that Nav2 has yet to pass."""
-        self.passed = max(self.passed, len(self.poses) - left[0].ahead)
-        if self.detour:
-            self.detour = tuple(left)
+    def publish_feedback(self, feedback: Any) -> None:
+        if self.handle is not None and not self.ending:
+            self.handle.publish_feedback(feedback)
 
-    def offer(self, path: Polyline, detour: Sequence[Waypoint] = ()) -> None:
-        """A way that the tree may choose. The tree hands back only a path, so they are kept."""
-        if all(path is not known for known, _ in self._ways):
-            self._ways.appendleft((path, tuple(detour)))
-        while len(self._ways) > _KEPT_WAYS:
-            self._ways.pop()
+    def end(self, code: int = 0, text: str = "", succeeded: bool = False) -> None:
+        """Answers the client. Only the first answer counts."""
+        self._finish(self.kind.Result(error_code=code, error_msg=text), succeeded)
 
-    def choose(self, path: Polyline) -> None:
-        """The path is the robot's position and the rest of a way, or else a drive is resumed."""
-        rest = path[1:]
-        fits = [detour for way, detour in self._ways if np.array_equal(way[-len(rest) :], rest)]
-        if fits:
-            ahead = len(self.poses_left)
-            self.detour = (
-                tuple(each for each in fits[0] if each.ahead <= ahead) if all(fits) else ()
-            )
-        self.has_set_off = True
+    def end_as(self, goal: Goal) -> None:
+        """Passes on how Nav2 ended its goal."""
+        error = goal.future.exception()
+        result = error.result if isinstance(error, GoalFailed) else goal.future.result()
+        if result is None:
+            self.end(NO_ANSWER, f"Nav2 did not drive the goal: {error}.")
+        elif goal.request is self.request:
+            self._finish(result, error is None)
+        else:  # its waypoint_statuses would be of other poses
+            self.end(result.error_code, result.error_msg, error is None)
+
+    def _finish(self, result: Any, succeeded: bool) -> None:
+        if not self.ending:
+            self.ending = "succeed" if succeeded else "canceled" if self.has_cancelled else "abort"
+            self.on_end(self.ending, result)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class GoalLeg(Leg):
+    """One way to a client's goal."""
+
+    goal: ClientGoal
+    #: What is left of a detour, which the drive shortens. It is empty for the client's own way.
+    detour: list[Waypoint]

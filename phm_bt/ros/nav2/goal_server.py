@@ -2,81 +2,41 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable
 from typing import Any
 
+from action_msgs.srv import CancelGoal
 from geometry_msgs.msg import PoseStamped
 from nav2_msgs.action import NavigateThroughPoses, NavigateToPose
 from rclpy.action import ActionServer, CancelResponse
 from rclpy.node import Node
 from rclpy.task import Future
 
-from phm_bt.ros.nav2.goals import Goal, GoalFailed
+from phm_bt.ros.action_servers import conclude
+from phm_bt.ros.nav2.client_goal import REFUSED, ClientGoal
 from phm_bt.ros.nav2.names import THROUGH_POSES, TO_POSE
-from phm_bt.ros.nodes import parameter
+from phm_bt.ros.nodes import parameter, steady_timer
 
-#: The error_code of a goal that the tree refused or gave up. Nav2's own codes are lower.
-REFUSED = 10_000
-#: That of a goal to which Nav2 gave no answer. From Kilted on, it is NavigateToPose's UNKNOWN.
-NO_ANSWER = 9_000
-
-
-class Client:
-    """Whoever sent one goal. With no `handle`, nobody is waiting for an answer."""
-
-    def __init__(self, request: Any, handle: Any = None) -> None:
-        self.request, self._handle = request, handle
-        self.kind = NavigateToPose if hasattr(request, "pose") else NavigateThroughPoses
-        self.has_ended = self._was_cancelled = False
-        self.on_end: Callable[[Any], None] = lambda _: None
-
-    @property
-    def has_cancelled(self) -> bool:
-        if self._handle is not None and not self.has_ended:
-            self._was_cancelled = bool(self._handle.is_cancel_requested)
-        return self._was_cancelled
-
-    def tell(self, feedback: Any) -> None:
-        if self._handle is not None and not self.has_ended:
-            self._handle.publish_feedback(feedback)
-
-    def end(self, code: int = 0, text: str = "", succeeded: bool = False) -> None:
-        self._finish(self.kind.Result(error_code=code, error_msg=text), succeeded)
-
-    def end_as(self, goal: Goal) -> None:
-        """Passes on how Nav2 ended its goal."""
-        error = goal.future.exception()
-        result = error.result if isinstance(error, GoalFailed) else goal.future.result()
-        if result is None:
-            self.end(NO_ANSWER, f"Nav2 did not drive the goal: {error}.")
-        elif goal.request is self.request:
-            self._finish(result, error is None)
-        else:  # its waypoint_statuses would be of other poses
-            self.end(result.error_code, result.error_msg, error is None)
-
-    def _finish(self, result: Any, succeeded: bool) -> None:
-        if self.has_ended:
-            return
-        is_cancelled, self.has_ended = self.has_cancelled, True
-        if succeeded and self._handle is not None:
-            self._handle.succeed()
-        elif is_cancelled and self._handle is not None:
-            self._handle.canceled()
-        elif self._handle is not None:
-            self._handle.abort()
-        self.on_end(result)
+_FOLLOWERS = ("follow_waypoints", "follow_gps_waypoints")
+_FOLLOWER_S = 1.0
 
 
 class GoalServers:
-    """Each goal goes to `take`, and `wake` is called whenever a client is waiting.
+    """Hands each goal to `take`, and calls `wake` whenever a client is waiting.
 
     With `in_front` it serves Nav2's own names. `health/navigate_to_pose` is always there.
     """
 
     def __init__(
-        self, node: Node, take: Callable[[Client], None], wake: Callable[[], None], in_front: bool
+        self,
+        node: Node,
+        take: Callable[[ClientGoal], None],
+        wake: Callable[[], None],
+        in_front: bool,
+        enforces: bool = True,
     ) -> None:
-        self._node, self._take, self._wake = node, take, wake
+        self._node, self._take, self._wake, self._enforces = node, take, wake, enforces
         meaning = "Where RViz sends goals; empty for none."
         self.topic = parameter(node, "goal_topic", "goal_pose", meaning)
         if self.topic:
@@ -84,10 +44,13 @@ class GoalServers:
         actions = {f"health/{TO_POSE}": NavigateToPose}
         if in_front:
             actions |= {TO_POSE: NavigateToPose, THROUGH_POSES: NavigateThroughPoses}
-        self._servers = {
-            name: ActionServer(node, kind, name, self._execute, cancel_callback=self._cancel)
-            for name, kind in actions.items()
-        }
+        for name, kind in actions.items():
+            execute = functools.partial(self._execute, kind)
+            ActionServer(node, kind, name, execute, cancel_callback=self._cancel)
+        self._followers = [
+            node.create_client(CancelGoal, f"{name}/_action/cancel_goal")
+            for name in (_FOLLOWERS if in_front else ())
+        ]
 
     def is_overheard(self) -> bool:
         """Whether bt_navigator takes the goals of the topic by itself."""
@@ -98,23 +61,38 @@ class GoalServers:
         )
         return any(hearer.node_name == "bt_navigator" for hearer in hearers)
 
-    async def _execute(self, handle: Any) -> Any:
-        client, ended = Client(handle.request, handle), Future(executor=self._node.executor)
-        client.on_end = ended.set_result
-        self._take(client)
+    async def _execute(self, kind: Any, handle: Any) -> Any:
+        ended = Future(executor=self._node.executor)
+        goal = ClientGoal(kind, handle.request, handle, lambda *end: ended.set_result(end))
+        self._take(goal)
         self._wake()
-        return await ended
+        ending, result = await ended
+        if result.error_code == REFUSED and goal.poses and kind is NavigateToPose:
+            await self._stop_followers()
+        return conclude(handle, ending, result)
+
+    async def _stop_followers(self) -> None:
+        """Cancels the waypoint follower, which would skip a refused goal and then succeed."""
+        for client in self._followers:
+            if client.service_is_ready():
+                call = client.call_async(CancelGoal.Request())
+                deadline = steady_timer(
+                    self._node, _FOLLOWER_S, functools.partial(call.set_result, None)
+                )
+                await call
+                self._node.destroy_timer(deadline)
+                client.remove_pending_request(call)
 
     def _cancel(self, _: Any) -> Any:
         self._wake()
         return CancelResponse.ACCEPT
 
     def _on_pose(self, message: Any) -> None:
-        if self.is_overheard():
+        if not self.is_overheard():
+            self._take(ClientGoal(NavigateToPose, NavigateToPose.Goal(pose=message)))
+            self._wake()
+        elif self._enforces:
             self._node.get_logger().error(
                 f"bt_navigator also hears {self.topic}, and drives there with no health check. "
                 "Start Nav2 through gated.launch.py, or give RViz and goal_topic another topic."
             )
-            return
-        self._take(Client(NavigateToPose.Goal(pose=message)))
-        self._wake()

@@ -18,7 +18,7 @@ _AGAIN_S = 0.5  # between offers of a rejected goal, and between requests to can
 
 
 class GoalFailed(PhmError):
-    """`result` is the server's own, where it gave one."""
+    """A goal did not succeed. `result` is the server's own, where it gave one."""
 
     def __init__(self, reason: str, result: Any = None) -> None:
         super().__init__(reason)
@@ -26,6 +26,8 @@ class GoalFailed(PhmError):
 
 
 class Handle(Protocol):
+    """A goal that has been sent."""
+
     def cancel(self) -> None:
         """Asks the server to end this goal, by its id."""
 
@@ -34,6 +36,8 @@ class Handle(Protocol):
 
 
 class Server(Protocol):
+    """An action's server."""
+
     name: str
 
     def is_ready(self) -> bool: ...
@@ -43,7 +47,7 @@ class Server(Protocol):
 
 
 class Goal:
-    """`future` gives the result or raises GoalFailed. Cancelling it cancels the goal."""
+    """One goal of ours. `future` gives its result or raises GoalFailed, and can cancel it."""
 
     def __init__(self, owner: GoalOwner, request: Any, limit_s: float, silence_s: float) -> None:
         self.request, self.limit_s, self.silence_s = request, limit_s, silence_s
@@ -93,7 +97,7 @@ class Goal:
 
 
 class GoalOwner:
-    """Call `poll` often, on the thread that hears the server.
+    """Sends an action's goals in turn. Call `poll` often, on the thread that hears the server.
 
     `timeout_s` bounds each wait: for the server to appear, to accept, and to end a cancelled goal.
     A lifecycle server rejects goals until it is active, so `insist` offers a rejected goal again.
@@ -109,6 +113,11 @@ class GoalOwner:
     @property
     def is_idle(self) -> bool:
         return all(goal.future.done() and goal.handle is None for goal in self._goals)
+
+    @property
+    def requests(self) -> list[Any]:
+        """Those that the server works on, or is about to."""
+        return [goal.request for goal in self._goals if goal.handle or not goal.future.done()]
 
     @property
     def is_cancelling(self) -> bool:
@@ -207,18 +216,3 @@ class GoalOwner:
         if now_s - goal.phase_s >= goal.limit_s:
             return f"gave no result within {goal.limit_s:.0f} s"
         return ""
-
-
-class ForwardClock:
-    """The time that has passed on a clock that may be set back, as a simulator's is."""
-
-    def __init__(self, read_s: Callable[[], float]) -> None:
-        self._read_s, self._last_s, self._passed_s = read_s, read_s(), 0.0
-
-    def __call__(self) -> float:
-        now_s = self._read_s()
-        # Simulated time reads 0 until its first message, which is no lapse of time.
-        if self._last_s:
-            self._passed_s += max(0.0, now_s - self._last_s)
-        self._last_s = now_s
-        return self._passed_s

@@ -7,6 +7,9 @@ UNGATED = "ungated/"
 TO_POSE, THROUGH_POSES = "navigate_to_pose", "navigate_through_poses"
 #: What the controller hears in place of `speed_limit`.
 LOWEST_LIMIT = "gated/speed_limit"
+PERMIT = "motion_permit"
+#: Nav2's nodes that make velocity commands. Others, such as the smoother, only pass them on.
+MOVERS = ("controller_server", "behavior_server", "docking_server", "following_server")
 
 # Jazzy ignores a remapping of an action's own name, so each of its parts is named.
 _ACTION_PARTS = ("send_goal", "cancel_goal", "get_result", "feedback", "status")
@@ -21,6 +24,15 @@ ACTION_REMAPS = tuple(
 )
 
 
-def remaps(mode: str) -> tuple[tuple[str, str], ...]:
-    """Those that put a whole Nav2 behind the gate. An observer leaves the speed alone."""
-    return (*ACTION_REMAPS, GOAL_TOPIC_REMAP, *([SPEED_REMAP] if mode == "enforce" else []))
+def held_commands(mover: str) -> str:
+    """Where a mover's `cmd_vel` goes instead, for motion_guard to pass on."""
+    return f"{UNGATED}{mover}/cmd_vel"
+
+
+#: Those that put a whole Nav2 behind the gate.
+REMAPS = (
+    *ACTION_REMAPS,
+    GOAL_TOPIC_REMAP,
+    SPEED_REMAP,
+    *((f"{mover}:cmd_vel", held_commands(mover)) for mover in MOVERS),
+)

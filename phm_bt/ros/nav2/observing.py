@@ -1,22 +1,37 @@
-"""Observe mode: every goal goes to Nav2 untouched, while the tree only says what it would do."""
+"""Observe mode: Nav2 runs as if we were not there, and the tree only says what it would do."""
 
 from __future__ import annotations
 
 import dataclasses
+import functools
+import itertools
 import math
-from collections.abc import Callable, Container
+from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+from action_msgs.msg import GoalStatus, GoalStatusArray
+from nav2_msgs.action import NavigateToPose
+from nav_msgs.msg import Path
+from rclpy.node import Node
+from rclpy.time import Time
+
+from phm_bt.mission.mission import Mission
+from phm_bt.mission.queue import TaskQueue
 from phm_bt.mission.requests import CrewRequest
-from phm_bt.ros.nav2.client_goal import Errand
-from phm_bt.ros.nav2.drives import DriveSettings, WatchedDrive
-from phm_bt.ros.nav2.goal_server import Client
+from phm_bt.ros.nav2.actions import active_ids
+from phm_bt.ros.nav2.client_goal import ClientGoal
+from phm_bt.ros.nav2.conversions import path_from_msg
+from phm_bt.ros.nav2.gate import goal_task
 from phm_bt.ros.nav2.goals import Goal, GoalOwner
-from phm_bt.ros.nav2.locator import Locator
-from phm_bt.ros.nav2.navigator import Nav2Navigator
+from phm_bt.ros.nav2.link import Nav2Link
+from phm_bt.ros.nav2.names import THROUGH_POSES, TO_POSE
+from phm_bt.ros.nav2.path_ahead import PathAhead
+from phm_bt.ros.nodes import LATCHED
 from phm_bt.ros.tree_host import TreeHost
-from phm_bt.routing.queries import Point, Polyline
+from phm_bt.routing.queries import Leg, Point, Polyline
 from phm_bt.tree.decisions import Decision
+from phm_bt.tree.interfaces import DriveState
 
 _WOULD_HAVE = {
     "accept": "let the goal through",
@@ -29,17 +44,18 @@ _WOULD_HAVE = {
     "call_for_service": "asked the crew for a service",
     "carry_on": "let the robot carry on",
 }
+_ENDINGS = {
+    GoalStatus.STATUS_SUCCEEDED: "Nav2 had already reached it",
+    GoalStatus.STATUS_ABORTED: "Nav2 aborted it, or a newer goal took over",
+}
 
 
 class ObservingHost(TreeHost):
-    """Its decisions say what would have been done, and it calls nobody out."""
-
-    #: The tasks whose goals a client or Nav2 has ended. Dropping one is no refusal of the gate's.
-    ended_by_others: Container[str] = ()
+    """A host whose decisions say what would have been done. It calls nobody out."""
 
     def record(self, decision: Decision) -> None:
-        what = f"the gate would have {_WOULD_HAVE.get(decision.action, 'acted')}"
-        if decision.action == "refuse" and decision.task in self.ended_by_others:
+        what, job = f"the gate would have {_WOULD_HAVE[decision.action]}", self.runner.mission.job
+        if decision.action == "refuse" and job is not None and self.tasks.withdrawn(job.task):
             what = "the goal ended with no help from the gate"
         reason = f"Only observing: {what}. {decision.reason}"
         super().record(dataclasses.replace(decision, reason=reason))
@@ -47,81 +63,136 @@ class ObservingHost(TreeHost):
     def request(self, request: CrewRequest) -> bool:
         return True
 
-    def request_maintenance(self, parts: tuple[str, ...], reason: str) -> None:
-        pass
-
     def call_for_help(self, reason: str) -> None:
         pass
 
 
-class ObservingNavigator(Nav2Navigator):
-    """It moves nothing. A drive for a client's goal looks on while Nav2 drives `passed_on`."""
+@dataclasses.dataclass(eq=False)
+class _SeenGoal:
+    """A goal that Nav2 drives for someone else. It has a task and a path once it is planned."""
 
-    passed_on: Goal | None = None
-    base: Point | None = None
-
-    @property
-    def may_drive_to_pose(self) -> bool:
-        return self.passed_on is not None and hasattr(self.passed_on.request, "pose")
-
-    def drive(self, path: Polyline, yaw_rad: float | None = None) -> WatchedDrive:
-        self.stop()
-        shared = self._owner, self._locator, self._settings, path
-        if self.passed_on and self.errand and tuple(path[-1]) == self.errand.end:
-            self.latest = _LookingOn(*shared, self.passed_on, self.errand)
-            return self.latest
-        # The way home lasts until the tree gives it up, so that it is decided on only once.
-        goal = Goal(self._owner, None, math.inf, math.inf)
-        if tuple(path[-1]) != self.base:
-            goal.fail("the gate drives nothing in observe mode")
-        self.latest = _LookingOn(*shared, goal, None)
-        return self.latest
+    id: bytes
+    since_ns: int
+    task_id: str = ""
+    path: Polyline | None = None
 
 
-class _LookingOn(WatchedDrive):
+class _ImaginedDrive:
+    """A drive that moves nothing. With `follows`, its way is Nav2's real one."""
+
+    def __init__(self, ahead: PathAhead, seen: _SeenGoal | None, follows: bool) -> None:
+        self.state, self.reason = DriveState.RUNNING, ""
+        self.ahead, self.seen, self.follows = ahead, seen, follows
+
+    def remaining_path(self) -> Polyline:
+        return self.ahead.remaining() if self.state is DriveState.RUNNING else np.empty((0, 2))
+
+    def cancel(self) -> None:
+        if self.state is DriveState.RUNNING:
+            self.state = DriveState.CANCELLED
+
+
+class Onlooker:
+    """The navigator of observe mode. It makes a task of each goal that it sees Nav2 drive.
+
+    It learns of a goal from bt_navigator's status, and of its way from the planner's `plan`.
+    """
+
     def __init__(
-        self,
-        owner: GoalOwner,
-        locator: Locator,
-        settings: DriveSettings,
-        path: Polyline,
-        goal: Goal,
-        errand: Errand | None,
+        self, node: Node, link: Nav2Link, tasks: TaskQueue, mission: Callable[[], Mission]
     ) -> None:
-        super().__init__(owner, locator, settings, path)
-        self.goal, self.errand = goal, errand
-        if errand is not None:
-            errand.choose(path)
-            self._poses = list(errand.poses)
+        self._link, self._tasks, self._mission = link, tasks, mission
+        self._numbers = itertools.count(1)
+        self._seen: _SeenGoal | None = None
+        self._ended: list[tuple[str, str]] = []
+        self._plan: Any = None
+        self._drive: _ImaginedDrive | None = None
+        for name in (TO_POSE, THROUGH_POSES):
+            topic = f"{name}/_action/status"
+            node.create_subscription(GoalStatusArray, topic, self._on_status, LATCHED)
+        node.create_subscription(Path, "plan", functools.partial(setattr, self, "_plan"), 5)
 
-    def release(self) -> None:
-        super().release()
+    def position(self) -> Point | None:
+        return None if self._link.locator.pose is None else self._link.locator.pose.position
 
-    def on_plan(self, message: Any) -> None:
-        """A detour that the tree has chosen is judged as if it were driven."""
-        if self.errand is not None and not self.errand.detour:
-            super().on_plan(message)
+    def drive(self, leg: Leg, yaw_rad: float | None = None) -> _ImaginedDrive:
+        self.stop()
+        mission = self._mission()
+        job = None if mission.travel.is_returning else mission.job
+        seen = job.task.goal if job and isinstance(job.task.goal, _SeenGoal) else None
+        # A detour that the tree has chosen is judged as if it were driven.
+        follows = bool(job and job.route and job.route.option.route == job.plan.options[0].route)
+        path = seen.path if seen and follows and seen.path is not None else leg.path
+        self._drive = _ImaginedDrive(PathAhead(path, math.inf), seen, follows)
+        # The way home lasts until the tree gives it up, so that it is decided on only once.
+        if seen is None and not mission.travel.is_returning:
+            self._drive.state = DriveState.FAILED
+            self._drive.reason = "the gate drives nothing in observe mode"
+        return self._drive
 
-    def _check(self) -> None:
-        if self.errand is not None:
-            self.errand.passed = len(self._poses) - self._count_left()
+    def limit_speed(self, speed_mps: float | None) -> None:
+        pass
 
+    def stop(self) -> None:
+        if self._drive is not None:
+            self._drive.cancel()
 
-class _Shadow(Client):
-    """What the tree is told of a client. Nothing that it says reaches the real one."""
+    def poll(self) -> None:
+        for task_id, why in self._ended:
+            self._tasks.withdraw(task_id, why)
+        self._ended.clear()
+        if (position := self.position()) is None or self._seen is None:
+            return
+        if self._plan is not None:
+            self._follow(self._seen, self._plan, position)
+        if self._drive is not None and self._drive.seen is self._seen:
+            self._drive.ahead.move_to(position)
 
-    def __init__(self, real: Client) -> None:
-        super().__init__(real.request)
-        self._real = real
+    def _follow(self, seen: _SeenGoal, plan: Any, position: Point) -> None:
+        self._plan = None
+        if not plan.poses or Time.from_msg(plan.header.stamp).nanoseconds < seen.since_ns:
+            return
+        path, near_m = path_from_msg(plan), self._link.options.goal_tolerance_m
+        if (
+            plan.header.frame_id != self._link.locator.map_frame
+            or math.dist(path[0], position) > 2 * near_m
+        ):
+            return
+        seen.path, end = path, (float(path[-1, 0]), float(path[-1, 1]))
+        if not seen.task_id:
+            task = goal_task(next(self._numbers), end, None, goal=seen)
+            seen.task_id = task.id
+            self._tasks.submit(task, lambda _: None, hand_back=True)
+        elif (drive := self._drive) is not None and drive.seen is seen and drive.follows:
+            drive.ahead.on_plan(path, [end])
 
-    @property
-    def has_cancelled(self) -> bool:
-        return self._real.has_cancelled
+    def _on_status(self, message: Any) -> None:
+        goals = {bytes(each.goal_info.goal_id.uuid): each for each in message.status_list}
+        active, old = active_ids(message), self._seen
+        if active and (old is None or old.id != active[-1]):
+            stamp = goals[active[-1]].goal_info.stamp
+            self._seen, why = (
+                _SeenGoal(active[-1], Time.from_msg(stamp).nanoseconds),
+                "a newer goal took over",
+            )
+        elif old is not None and old.id in goals and old.id not in active:
+            status, drive, self._seen = goals[old.id].status, self._drive, None
+            why = _ENDINGS.get(status, "its sender withdrew it")
+            is_driving = (
+                drive is not None and drive.seen is old and drive.state is DriveState.RUNNING
+            )
+            if drive is not None and is_driving and status == GoalStatus.STATUS_SUCCEEDED:
+                drive.state = DriveState.ARRIVED
+                return
+        else:
+            return
+        if old is not None and old.task_id:
+            self._ended.append((old.task_id, why))
 
 
 @dataclasses.dataclass
-class _Relay:
-    client: Client
+class _Relayed:
+    client: ClientGoal
     owner: GoalOwner
     goal: Goal
     told: Any = None
@@ -129,43 +200,35 @@ class _Relay:
 
 
 class GoalRelay:
-    """Passes each goal on at once, and leaves it to Nav2 which of several it drives."""
+    """Passes on, untouched, the goals that are sent to the gate's own action."""
 
-    def __init__(
-        self,
-        owner_for: Callable[[Any], GoalOwner],
-        navigator: ObservingNavigator,
-        judge: Callable[[Client], None],
-    ) -> None:
-        self._owner_for, self._navigator, self._judge = owner_for, navigator, judge
-        self._relays: list[_Relay] = []
+    def __init__(self, link: Nav2Link) -> None:
+        self._link, self._action = link, link.action(NavigateToPose, TO_POSE)
+        self._relayed: list[_Relayed] = []
 
     @property
     def owners(self) -> list[GoalOwner]:
-        return [relay.owner for relay in self._relays]
+        return [each.owner for each in self._relayed]
 
-    def take(self, client: Client) -> None:
-        owner = self._owner_for(client.kind)
-        relay = _Relay(client, owner, owner.submit(client.request, math.inf))
-        self._relays.append(relay)
-        self._navigator.passed_on = relay.goal
-        self._judge(_Shadow(client))
+    def take(self, client: ClientGoal) -> None:
+        owner = self._link.owner(self._action, insist=False)  # Nav2 decides which goal it drives
+        self._relayed.append(_Relayed(client, owner, owner.submit(client.request, math.inf)))
 
     def poll(self) -> None:
-        for relay in list(self._relays):
-            relay.owner.poll()
-            client, goal = relay.client, relay.goal
+        for each in list(self._relayed):
+            each.owner.poll()
+            client, goal = each.client, each.goal
             if goal.future.cancelled():
                 client.end(text="The goal was cancelled before Nav2 had ended it.")
             elif goal.future.done():
                 client.end_as(goal)
             elif client.has_cancelled and goal.handle is None:
                 goal.future.cancel()
-            elif client.has_cancelled and goal.accepted and not relay.has_asked_to_cancel:
-                relay.has_asked_to_cancel = True
+            elif client.has_cancelled and goal.accepted and not each.has_asked_to_cancel:
+                each.has_asked_to_cancel = True
                 goal.ask_to_cancel()
-            elif goal.feedback is not relay.told:
-                relay.told = goal.feedback
-                client.tell(goal.feedback)
-            if client.has_ended and relay.owner.is_idle:
-                self._relays.remove(relay)
+            elif goal.feedback is not each.told:
+                each.told = goal.feedback
+                client.publish_feedback(goal.feedback)
+            if client.ending and each.owner.is_idle:
+                self._relayed.remove(each)

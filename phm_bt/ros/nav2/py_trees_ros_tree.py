@@ -7,7 +7,6 @@ import time
 from typing import Any
 
 from py_trees.behaviour import Behaviour
-from py_trees.blackboard import Blackboard
 from py_trees.visitors import VisitorBase
 from rclpy.node import Node
 
@@ -17,15 +16,14 @@ _SUBSCRIBING_S = 5.0
 
 
 def runner_options(node: Node) -> dict[str, Any]:
-    """For a TreeRunner. Either way, each behaviour's `setup` is given the node."""
-    options: dict[str, Any] = {"setup_arguments": {"node": node}}
+    """The options of a TreeRunner. Each behaviour's `setup` is given the node."""
+    options: dict[str, Any] = {"setup_arguments": {"node": node}, "shares_keys": True}
     if importlib.util.find_spec("py_trees_ros") is None:
         return options
     from py_trees_ros.trees import BehaviourTree
 
     def wrap(root: Behaviour) -> Any:
         tree = BehaviourTree(root)
-        tree.add_post_tick_handler(_Mirror())
         try:
             # No timeout, which would need the main thread. The default visitor logs every node.
             tree.setup(node=node, visitor=VisitorBase())
@@ -35,28 +33,6 @@ def runner_options(node: Node) -> dict[str, Any]:
         return tree
 
     return {**options, "tree_factory": wrap}
-
-
-class _Mirror:
-    """A tree has a blackboard of its own, and the watcher reads py_trees' global one."""
-
-    def __init__(self) -> None:
-        self._shown: set[str] = set()
-
-    def __call__(self, tree: Any) -> None:
-        mission, job = tree.root.mission, tree.root.mission.job
-        entries = {
-            "/mission/task": job.task.id if job else "",
-            "/mission/potc": job.forecast.potc if job and job.forecast else None,
-            "/mission/speed_limit_mps": mission.speed_limit_mps,
-            # To py_trees, a dot would name an attribute.
-            **{key.replace(".", "_"): value for key, value in tree.root.entries.items()},
-        }
-        for key in self._shown - entries.keys():
-            Blackboard.unset(key)
-        for key, value in entries.items():
-            Blackboard.set(key, value)
-        self._shown = set(entries)
 
 
 def _wait_for_new_watchers(node: Node, exchange: Any) -> None:

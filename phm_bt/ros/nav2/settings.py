@@ -11,11 +11,8 @@ from rcl_interfaces.srv import GetParameters, ListParameters
 from rclpy.node import Node, NodeNameNonExistentError
 from rclpy.parameter import parameter_value_to_python
 
-# In turn: MPPI, Regulated Pure Pursuit (two names), DWB (two), and the graceful controller.
-_TOP_SPEEDS = (
-    *("vx_max", "desired_linear_vel", "max_linear_vel"),
-    *("max_speed_xy", "max_vel_x", "v_linear_max"),
-)
+from phm_bt.onboarding.nav2_speed import SPEED_PARAMETERS, top_speed_mps
+
 _SOONEST_S, _LATEST_S = 0.5, 8.0
 _OPEN_CALLS = 20
 
@@ -71,15 +68,17 @@ def _ending(*ends: str) -> Callable[[list[str]], list[str]]:
 
 def _of_docks(names: list[str]) -> list[str]:
     """Asking for one that has no value fails, and `docks` is declared only without a database."""
-    return _ending(".pose", ".frame", *([] if "docks" in names else ["dock_database"]))(names)
+    database = [] if "docks" in names else ["dock_database"]
+    return _ending(".pose", ".frame", ".type", ".plugin", *database)(names)
 
 
 class Nav2Settings:
-    """Each answer is empty, or None, while Nav2 has not given it."""
+    """Nav2's parameters. Each answer is empty, or None, while Nav2 has not given it."""
 
     def __init__(self, node: Node) -> None:
         self._node = node
-        of_controllers = _ending("_plugins", *(f".{name}" for name in _TOP_SPEEDS))
+        of_controllers = _ending("_plugins", *SPEED_PARAMETERS)
+        self._smoother = RemoteParameters(node, "velocity_smoother", _ending("max_velocity"))
         self._controller = RemoteParameters(node, "controller_server", of_controllers)
         self._planner = RemoteParameters(node, "planner_server", _ending("planner_plugins"))
         frames = _ending("global_frame", "robot_base_frame")
@@ -87,7 +86,13 @@ class Nav2Settings:
         self._docking = RemoteParameters(node, "docking_server", _of_docks)
 
     def poll(self) -> None:
-        for each in (self._controller, self._planner, self._navigator, self._docking):
+        for each in (
+            self._controller,
+            self._smoother,
+            self._planner,
+            self._navigator,
+            self._docking,
+        ):
             each.poll()
 
     @property
@@ -113,15 +118,18 @@ class Nav2Settings:
         return next((name for name, kinds in topics if "nav2_msgs/msg/SpeedLimit" in kinds), "")
 
     def plugins(self, kind: str) -> list[str]:
-        """The names of a kind: planner, controller, goal_checker or progress_checker."""
+        """The names of a kind: planner, controller, goal_checker, path_handler and so on."""
         server = self._planner if kind == "planner" else self._controller
         return list(server.values.get(f"{kind}_plugins") or ())
 
     @property
+    def controller_mps(self) -> float | None:
+        """The top speed of the fastest controller, of which a limit in per cent is a share."""
+        return top_speed_mps(self._controller.values, None) if self._controller.values else None
+
+    @property
     def top_speed_mps(self) -> float | None:
-        """That of the fastest controller."""
-        values, tops = self._controller.values, []
-        for plugin in self.plugins("controller"):
-            speeds = [values.get(f"{plugin}.{name}") for name in _TOP_SPEEDS]
-            tops.append(next((s for s in speeds if isinstance(s, float) and s > 0.0), None))
-        return None if None in tops else max(filter(None, tops), default=None)
+        """That at which the robot drives, once the velocity smoother has had its say."""
+        if self.controller_mps is None:
+            return None
+        return top_speed_mps(self._controller.values, self._smoother.values or None)

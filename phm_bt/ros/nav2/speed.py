@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import json
 import math
-import os
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -15,14 +14,16 @@ from nav2_msgs.msg import SpeedLimit
 from rclpy.node import Node
 
 from phm_bt.ros.nav2.limits import NO_LIMIT, Limit, Writers, lowest
+from phm_bt.ros.restarts import launch_id
 
 _REPUBLISH_S = 0.5  # a controller forgets the limit when it is reset or restarted
 _CRAWL_MPS = 0.01  # to Nav2, 0 means no limit
-_OUR_FRAME = "phm_bt"  # marks our own messages, which come back on a shared topic
+# These mark our own messages. A user's tree does not answer the gate, or each would hold the other.
+_GATE_FRAME, _TREE_FRAME = "phm_bt", "phm_bt_tree"
 
 
 class SpeedLimiter:
-    """Nav2 obeys the last message that it heard, so this hears every writer and has the last word.
+    """Hears every writer of speed limits, and has the last word, which is what Nav2 obeys.
 
     `full_speed_mps` is assumed for the controller's top speed until `set_top_speed` gives it.
     A SpeedFilter speaks only when its limit changes, so `memory` keeps what was heard for the
@@ -35,7 +36,9 @@ class SpeedLimiter:
         full_speed_mps: float,
         topic: str = "speed_limit",
         memory: Path | None = None,
+        is_gate: bool = True,
     ) -> None:
+        self._frame = _GATE_FRAME if is_gate else _TREE_FRAME
         self._node, self._top_mps, self._top_is_known = node, full_speed_mps, False
         self._memory, self._inherited = memory, _recall(memory)
         self._writers: dict[str, Writers] = {}
@@ -82,7 +85,7 @@ class SpeedLimiter:
     def _send(self, limit: Limit) -> None:
         message = SpeedLimit(speed_limit=float(limit.value), percentage=limit.percentage)
         message.header.stamp = self._node.get_clock().now().to_msg()
-        message.header.frame_id = _OUR_FRAME
+        message.header.frame_id = self._frame
         self._publisher.publish(message)
         self._sent, self._sent_s = limit, time.monotonic()
 
@@ -95,7 +98,7 @@ class SpeedLimiter:
     def _hearer(self, topic: str) -> Callable[[Any, Any], None]:
         def hear(message: Any, info: Any) -> None:
             frame, limit = message.header.frame_id, Limit(message.speed_limit, message.percentage)
-            if frame == _OUR_FRAME:
+            if frame in (self._frame, _GATE_FRAME):
                 return
             if 0.0 <= limit.value < math.inf:
                 writers, number = self._writers[topic], info.get("publication_sequence_number")
@@ -120,7 +123,7 @@ class SpeedLimiter:
         limits = {topic: writers.limits for topic, writers in self._writers.items()}
         try:
             self._memory.parent.mkdir(parents=True, exist_ok=True)
-            self._memory.write_text(json.dumps({"launch": _launch_id(), "limits": limits}))
+            self._memory.write_text(json.dumps({"launch": launch_id(), "limits": limits}))
         except OSError as error:
             warning = f"Other writers' speed limits will not outlive a crash: {error}"
             self._node.get_logger().warning(warning, once=True)
@@ -128,16 +131,9 @@ class SpeedLimiter:
 
 def _recall(memory: Path | None) -> dict[str, list[tuple[str, Limit]]]:
     with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
-        if (
-            memory is not None
-            and (kept := json.loads(memory.read_text()))["launch"] == _launch_id()
-        ):
+        if memory is not None and (kept := json.loads(memory.read_text()))["launch"] == launch_id():
             return {
                 topic: [(frame, Limit(*limit)) for frame, limit in limits]
                 for topic, limits in kept["limits"].items()
             }
     return {}
-
-
-def _launch_id() -> str:
-    return os.environ.get("PHM_BT_LAUNCH_ID", "")

@@ -39,7 +39,7 @@ class SteeringTree:
         for kind, name in (("planner", planner), ("controller", controller)):
             if name != _STOCK_NAMES[kind]:
                 changes.append((f"{kind.title()}Selector", f"default_{kind}", name))
-        for kind in ("goal_checker", "progress_checker"):
+        for kind in ("goal_checker", "progress_checker", "path_handler"):
             if len(names := plugins(kind)) > 1:  # the controller must then be told which
                 changes.append(("FollowPath", f"{kind}_id", names[0]))
         if tuple(changes) not in self._copies:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from phm_bt.routing.paths import along_m, length_m, points_at
+from phm_bt.routing.paths import length_m, points_at
 from phm_bt.routing.queries import Point, Polyline
 
 # Only corners become vias: Nav2 drives straight between them, and any via may become blocked.
@@ -19,6 +19,8 @@ _DETAIL_M = 0.02
 
 
 class Pose(NamedTuple):
+    """A place on the map, with a heading."""
+
     x: float
     y: float
     yaw_rad: float
@@ -63,12 +65,6 @@ def thinned(path: Polyline, tolerance_m: float = _DETAIL_M) -> Polyline:
     if len(path) < 3:
         return path
     return shapely.get_coordinates(_line(path).simplify(tolerance_m, preserve_topology=False))
-
-
-def ahead_of(path: Polyline, position: Point) -> Polyline:
-    """From the position to the end."""
-    done_m = _line(path).project(shapely.Point(position)) if length_m(path) else 0.0
-    return np.vstack([position, path[:-1][along_m(path)[:-1] > done_m], path[-1]])
 
 
 def gap_m(path: Polyline, point: Point) -> float:

@@ -8,13 +8,14 @@ from collections.abc import Callable
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
+from phm_bt.health.reports import HealthReport
 from phm_bt_interfaces import msg, srv
 from rclpy.experimental import EventsExecutor
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
 from phm_bt.errors import InputError, PhmError
-from phm_bt.health.record.events import FAULT, REPLACEMENT, Entry
+from phm_bt.health.record.events import FAULT, REPLACEMENT, Entry, Event
 from phm_bt.ros.messages import health_messages as convert
 from phm_bt.ros.messages import learnt_zones
 from phm_bt.ros.messages.event_messages import entry_from_request, event_to_msg
@@ -53,14 +54,16 @@ class ReliabilityServer:
         self._service = _service(node)
         self._sensors = SensorFeed(node, self._service, map_frame)
         self._health = node.create_publisher(msg.Health, "health", LATCHED)
+        self._publishing = threading.Lock()
         self._zones = node.create_publisher(msg.LearntZones, learnt_zones.TOPIC, LATCHED)
         self._shown_zones: object = None
         self._diagnostics = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
         node.create_subscription(msg.Decision, "decisions", self._remember, 100)
         steady_timer(node, _PERIOD_S, self._publish)
         self._sides: dict[str, SideNode] = {}
-        queries = QueryServices(self._service)
+        queries = QueryServices(self._service, map_frame)
         self._serve("health", srv.GetHealth, "~/get_health", queries.get_health)
+        self._serve("health", srv.GetRobotInfo, "~/get_robot_info", queries.get_robot_info)
         self._serve("scores", srv.ScoreRoutes, "~/score_routes", queries.score_routes)
         self._serve("scores", srv.GetDue, "~/get_due", queries.get_due)
         self._serve("plans", srv.PlanRoute, "~/plan_route", queries.plan_route)
@@ -112,12 +115,18 @@ class ReliabilityServer:
         thread.start()
         return thread
 
+    def _enter(self, entry: Entry) -> list[Event]:
+        try:
+            return self._service.record(entry)
+        finally:  # a fault counts even if it could not be stored
+            self._publish_health()
+
     def _maintain(self, request: Any) -> Any:
-        events = self._service.record(Entry(REPLACEMENT, tuple(request.parts), note=request.note))
+        events = self._enter(Entry(REPLACEMENT, tuple(request.parts), note=request.note))
         return srv.RecordMaintenance.Response(renewed=[event.part for event in events])
 
     def _record(self, request: Any) -> Any:
-        events = self._service.record(entry_from_request(request))
+        events = self._enter(entry_from_request(request))
         return srv.RecordEvent.Response(events=list(map(event_to_msg, events)))
 
     def _history(self, request: Any) -> Any:
@@ -129,7 +138,7 @@ class ReliabilityServer:
         return srv.GetRecord.Response(json=kept)
 
     def _fail(self, request: Any) -> Any:
-        self._service.record(Entry(FAULT, (request.part,)))
+        self._enter(Entry(FAULT, (request.part,)))
         return srv.ReportFailure.Response()
 
     def _remember(self, message: Any) -> None:
@@ -166,12 +175,18 @@ class ReliabilityServer:
         if (zones := self._service.floor.zones) != self._shown_zones:
             self._zones.publish(learnt_zones.to_msg(zones))
             self._shown_zones = zones
-        report = None if self._service.damage else self._service.state().report()
-        if report is not None:
-            self._health.publish(convert.health_to_msg(report))
+        report = self._publish_health()
         self._diagnostics.publish(
             of_server(self._node, self._service, report, self._sensors.errors)
         )
+
+    def _publish_health(self) -> HealthReport | None:
+        """Also called after each entry, so that the tree acts on a failure at once."""
+        with self._publishing:  # or an older report could come last
+            report = None if self._service.damage else self._service.state().report()
+            if report is not None:
+                self._health.publish(convert.health_to_msg(report))
+        return report
 
 
 def _service(node: Node) -> RobotService:
@@ -195,7 +210,11 @@ def _service(node: Node) -> RobotService:
 
 
 def main() -> None:
-    with running("reliability_server", Node, EventsExecutor) as (node, executor, stopping):
+    with running("reliability_server", Node, EventsExecutor, patient=True) as (
+        node,
+        executor,
+        stopping,
+    ):
         server = ReliabilityServer(node)
         try:
             spin_until(executor, stopping)

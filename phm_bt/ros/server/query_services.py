@@ -14,8 +14,8 @@ from phm_bt.service.health_service import HealthService
 class QueryServices:
     """Each method takes the request of the service of its name, and gives the response."""
 
-    def __init__(self, service: HealthService) -> None:
-        self._service = service
+    def __init__(self, service: HealthService, map_frame: str) -> None:
+        self._service, self._map_frame = service, map_frame
         self._last: tuple[HealthReport, Any] | None = None
 
     def get_health(self, request: Any) -> Any:
@@ -39,3 +39,12 @@ class QueryServices:
     def get_due(self, request: Any) -> Any:
         query = due_messages.due_from_request(request)
         return due_messages.due_to_response(self._service.due(query))
+
+    def get_robot_info(self, _: Any) -> Any:
+        info = self._service.robot_info()
+        return srv.GetRobotInfo.Response(
+            position=health_messages.flat(info.position or ()),
+            base=health_messages.flat(info.base or ()),
+            max_speed_mps=float(info.max_speed_mps),
+            map_frame=self._map_frame,
+        )

@@ -43,7 +43,6 @@ class FactoryVehicle:
         self._script = Script(scenario, vehicle, self._orders.submit, self._note)
         self._task, self._time_s, self._is_done = "", 0.0, not scenario.orders
         node.create_subscription(msg.CrewRequest, "crew_requests", self._call_crew, 10)
-        node.create_subscription(msg.WorkRequest, "work_requests", self._give_work, 10)
         node.create_subscription(msg.Decision, "decisions", self._follow, 10)
         steady_timer(node, _STEP_S / speed, self._step)
         if scenario.wear_acceleration != 1.0:
@@ -75,9 +74,8 @@ class FactoryVehicle:
     def _call_crew(self, request: Any) -> None:
         if request.stranded:
             self._crew.call_for_help(request.reason)
-
-    def _give_work(self, request: Any) -> None:
-        self._crew.request(request_from_msg(request))
+        else:
+            self._crew.request(request_from_msg(request))
 
 
 def main() -> None:

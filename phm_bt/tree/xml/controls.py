@@ -18,8 +18,8 @@ class _Control(Node, composites.Composite):
     kind = "Control"
 
     @classmethod
-    def create(cls, name: str, children: abc.Sequence[Behaviour]) -> Node:
-        node = cls(name)
+    def create(cls, name: str, children: abc.Sequence[Behaviour], **ports: Any) -> Node:
+        node = cls(name, **ports)
         node.add_children(list(children))
         return node
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from py_trees import decorators
 from py_trees.behaviour import Behaviour
@@ -21,8 +21,8 @@ class _Decorator(Node, decorators.Decorator):
         decorators.Decorator.__init__(self, name, child)
 
     @classmethod
-    def create(cls, name: str, children: Sequence[Behaviour]) -> Node:
-        return cls(name, children[0])
+    def create(cls, name: str, children: Sequence[Behaviour], **ports: Any) -> Node:
+        return cls(name, children[0], **ports)
 
     def update(self) -> Status:
         return self.outcomes.get(self.decorated.status, self.decorated.status)

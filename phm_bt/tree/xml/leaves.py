@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from py_trees.blackboard import Blackboard
 from py_trees.common import Status
 
 from phm_bt.tree import ports
@@ -46,5 +47,5 @@ class SetBlackboard(Action):
     resolve_key: Callable[[str], str]
 
     def update(self) -> Status:
-        self._entries[self.resolve_key(self.output_key.strip())] = self.value
+        Blackboard.set(self.resolve_key(self.output_key.strip()), self.value)
         return SUCCESS

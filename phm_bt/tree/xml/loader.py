@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import dataclasses
-from collections import Counter
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from phm_bt import shipped
 from phm_bt.errors import InputError, suggestion
 from phm_bt.files.limits import MAX_NESTING, MAX_TREE_NODES
 from phm_bt.files.text import FilePath, read_bytes
-from phm_bt.mission.mission import Mission
-from phm_bt.tree.node import Node, Origin
+from phm_bt.tree.node import Node
 from phm_bt.tree.ports import Port
 from phm_bt.tree.xml.decorators import SubTree
 from phm_bt.tree.xml.leaves import SetBlackboard
 from phm_bt.tree.xml.markup import Attribute, Element
+from phm_bt.tree.xml.plain import Importer, Plain
 from phm_bt.tree.xml.registry import Registry, discover
 from phm_bt.tree.xml.sources import Reader, Sources
 from phm_bt.tree.xml.spec import NodeSpec, TreeSpec
@@ -40,34 +40,13 @@ def load_tree(
     """
     path, main = shipped.split_tree(shipped.resolve("tree", tree))
     sources = Sources(path, read, main)
-    expander = _Expander(sources, registry or discover())
+    expander = _Expander(sources, registry or discover(), Importer(read))
     root, wiring = expander.expand(sources.main, complete=True)
     for name in sources.trees:
         if name not in expander.reached:  # a mistake in a tree that is not used yet is still one
             expander.expand(name, complete=False)
     initial = {key: attribute.text for key, attribute in wiring.initial.items()}
-    return TreeSpec(root, tuple(sources.files), initial)
-
-
-def build_tree(spec: TreeSpec, mission: Mission) -> Node:
-    """Makes the py_trees nodes, with a blackboard of their own."""
-    blackboard = dict(spec.blackboard)
-    seen: Counter[tuple[str, str]] = Counter()
-
-    def build(part: NodeSpec) -> Node:
-        seen[part.tag, part.name] += 1
-        key = f"{part.tag}/{part.name}/{seen[part.tag, part.name]}"
-        places = {port: (source.file, source.line) for port, source in part.literals}
-        children = [build(child) for child in part.children]
-        try:
-            node = part.cls.create(part.name, children)
-        except Exception as error:  # users' constructors can raise anything
-            raise InputError(f"{part.tag} failed: {error!r}", part.file, part.line) from error
-        origin = Origin(part.file, part.line, key, places)
-        node.bind(mission, origin, part.values, part.keys, blackboard)
-        return node
-
-    return build(spec.root)
+    return TreeSpec(root, tuple(sources.files), initial, frozenset(wiring.written))
 
 
 class _Setter(NamedTuple):
@@ -78,9 +57,8 @@ class _Setter(NamedTuple):
 
 
 class _Expander:
-    def __init__(self, sources: Sources, registry: Registry) -> None:
-        self._sources, self._registry = sources, registry
-        self._ports: dict[type[Node], dict[str, Port[Any]]] = {}
+    def __init__(self, sources: Sources, registry: Registry, importer: Importer) -> None:
+        self._sources, self._registry, self._importer = sources, registry, importer
         self._nodes = self._attributes = 0
         self.reached: set[str] = set()
 
@@ -97,7 +75,8 @@ class _Expander:
             if attribute.name not in scope.used:
                 hint = suggestion(attribute.name, scope.used)
                 raise attribute.error(f"the tree '{tree}' does not use {{{attribute.name}}}{hint}")
-        self._wiring.settle(complete)
+        # What a plain behaviour writes cannot be known before it runs.
+        self._wiring.settle(complete and not any(issubclass(n.cls, Plain) for n in root.walk()))
         for node in root.walk():
             try:
                 node.cls.check(node.values, len(node.children))
@@ -118,7 +97,7 @@ class _Expander:
         cls = self._class_of(element)
         _check_children(element, cls)
         given = _port_attributes(element)
-        name = element.get("name") or element.get("ID") or element.tag
+        name = element.get("name") or (element.get("ID") if cls is SubTree else cls.__name__)
         written = {port: attribute.text for port, attribute in given.items()}
         node = NodeSpec(cls, name, element.file, element.line, written)
         if cls is SubTree:
@@ -132,20 +111,24 @@ class _Expander:
         explicit = element.tag in _KINDS
         if (explicit or element.tag == "SubTree") and not element.get("ID"):
             raise element.error(f"<{element.tag}> needs an ID")
+        tag = element.get("ID") if explicit else element.tag
         try:
-            cls = self._registry.find(element.get("ID") if explicit else element.tag)
+            is_placed = explicit and ":" in tag
+            cls = (
+                self._importer.find(tag, Path(element.file))
+                if is_placed
+                else self._registry.find(tag)
+            )
         except InputError as error:
             raise element.error(error.cause) from None
         if explicit and element.tag != cls.kind and {element.tag, cls.kind} != {*_KINDS[:2]}:
-            raise element.error(f'write <{cls.kind} ID="{cls.__name__}">, not <{element.tag}>')
+            raise element.error(f'write <{cls.kind} ID="{tag}">, not <{element.tag}>')
         if not explicit and cls is not SubTree and element.get("ID") not in ("", element.tag):
             raise element.attributes["ID"].error(f"{element.tag} takes a name, not an ID")
         return cls
 
     def _bind(self, node: NodeSpec, given: dict[str, Attribute], scope: Scope) -> None:
-        if node.cls not in self._ports:
-            self._ports[node.cls] = node.cls.ports()
-        ports = self._ports[node.cls]
+        ports = node.cls.ports()
         for name, attribute in given.items():
             if name not in ports:
                 raise attribute.error(f"{node.tag} has no port '{name}'{suggestion(name, ports)}")
@@ -156,10 +139,10 @@ class _Expander:
             elif port.required:
                 line = given[name].line if name in given else node.line
                 raise InputError(f"{node.tag} needs {name}: {port.meaning}", node.file, line)
-            elif not port.is_output:
+            elif not port.takes_key:
                 node.values[name] = port.default
         if node.cls is SetBlackboard:
-            node.values["resolve_key"] = scope.resolve
+            node.resolve = scope.resolve
             self._setters.append(_Setter(node, scope, given["output_key"], given["value"]))
 
     def _assign(self, setter: _Setter, complete: bool) -> None:
@@ -184,14 +167,15 @@ class _Expander:
 
     def _connect(self, node: NodeSpec, port: Port[Any], given: Attribute, scope: Scope) -> None:
         key = key_in(given, port.name)
-        if key is None and port.is_output:
+        if key is None and port.takes_key:
             braced = f"{{{given.text.strip()}}}"
-            raise given.error(f'{port.name} is an output: write {port.name}="{braced}"')
+            what = "an output" if port.is_output else "read from the blackboard"
+            raise given.error(f'{port.name} is {what}: write {port.name}="{braced}"')
         if key is None:
             node.values[port.name] = literal(node, port, given)
             return
         node.keys[port.name] = scope.resolve(key)
-        if port.is_output:
+        if port.is_output or issubclass(node.cls, Plain):  # which is given the key's name
             self._wiring.written.add(node.keys[port.name])
         else:
             self._wiring.readers.append((node, port, given))

@@ -11,7 +11,7 @@ from phm_bt.tree.node import Node
 from phm_bt.tree.ports import Port
 from phm_bt.tree.xml.registry import Registry, is_built_in
 
-_TYPES = {"double": "double", "int": "int", "string": "std::string"}
+_TYPES = {"double": "double", "int": "int", "string": "std::string", "entry": "BT::Any"}
 
 
 def palette_xml(registry: Registry) -> str:
@@ -38,7 +38,8 @@ def palette_markdown(registry: Registry) -> str:
         if cls.ports():
             lines += ["| Port | Default | Values | Meaning |", "|---|---|---|---|"]
             for name, port in cls.ports().items():
-                values = "output: a `{key}`" if port.is_output else _values(port)
+                values = f"{'output: ' * port.is_output}a `{{key}}`"
+                values = values if port.takes_key else _values(port)
                 lines.append(f"| `{name}` | {_default(port)} | {values} | {port.meaning} |")
             lines.append("")
     return "\n".join(lines)

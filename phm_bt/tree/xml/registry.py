@@ -25,11 +25,6 @@ _UNSUPPORTED = {
     *(f"Switch{count}" for count in range(2, 7)),
     *(f"Loop{kind}" for kind in ("Bool", "Double", "Int", "String")),
 }
-_YIELDING = {
-    *("PipelineSequence", "RecoveryNode", "RoundRobin", "RateController", "SingleTrigger"),
-    *("IfThenElse", "WhileDoElse", "ParallelAll", "ChargeCoversTask", "NoPartFailed"),
-    *("NoServiceDue", "PlanCheapest", "SetPrices", "WorthFinishing"),
-}
 _NAV2_ONLY = {
     *("ComputePathToPose", "ComputePathThroughPoses", "FollowPath", "NavigateToPose", "Spin"),
     *("NavigateThroughPoses", "BackUp", "Wait", "ClearEntireCostmap", "GoalUpdated", "SmoothPath"),
@@ -44,7 +39,7 @@ _VERSION_3 = {
 
 @dataclass
 class Registry:
-    """A broken or clashing package stops only the trees that need it."""
+    """The node classes by tag. A broken or clashing package stops only the trees that need it."""
 
     nodes: dict[str, type[Node]] = field(default_factory=dict)
     clashes: dict[str, str] = field(default_factory=dict)
@@ -60,11 +55,7 @@ class Registry:
                 raise TypeError(f"{cls!r} is not an Action or Condition with an update method")
             if taken := sorted(_RESERVED.intersection(cls.ports())):
                 raise TypeError(f"{cls.__name__} cannot have a port named '{taken[0]}'")
-            # A package may have had a node of this name before we did.
-            first = self.nodes.setdefault(cls.__name__, cls)
-            if cls.__name__ in _YIELDING and _is_ours(first) != _is_ours(cls):
-                self.nodes[cls.__name__] = cls if _is_ours(first) else first
-            elif first is not cls:
+            if (first := self.nodes.setdefault(cls.__name__, cls)) is not cls:
                 self.clashes[cls.__name__] = (
                     f"{cls.__name__} is defined in both {first.__module__} and {cls.__module__}"
                 )
@@ -99,10 +90,6 @@ def discover() -> Registry:
         except Exception as error:  # importing another package can raise anything
             registry.broken.append(f"the entry point '{entry.name}' did not load: {error}")
     return registry
-
-
-def _is_ours(cls: type[Node]) -> bool:
-    return cls.__module__.startswith(("phm_bt.tree.", f"{_SHIPPED}."))
 
 
 def _is_node(cls: object) -> TypeGuard[type[Node]]:

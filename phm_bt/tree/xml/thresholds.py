@@ -34,8 +34,8 @@ def list_thresholds(spec: TreeSpec) -> tuple[Threshold, ...]:
     found: dict[tuple[str, int], Threshold] = {}
     for node in spec.root.walk():
         for name, source in node.literals:
-            port = getattr(node.cls, name)
-            if port.type != "string" and (source.file, source.offset) not in found:
+            port = node.cls.ports()[name]
+            if port.type in ("double", "int") and (source.file, source.offset) not in found:
                 found[source.file, source.offset] = Threshold(
                     file=source.file,
                     line=source.line,
@@ -70,7 +70,7 @@ def with_threshold(tree: FilePath, threshold: Threshold, value: float | str) -> 
         raise InputError("the file has changed since it was read", threshold.file, threshold.line)
     cls = next(node.cls for node in spec.root.walk() if node.tag == threshold.node)
     try:
-        number = getattr(cls, threshold.port).convert(value)
+        number = cls.ports()[threshold.port].convert(value)
     except InputError as error:
         raise InputError(error.cause, threshold.file, threshold.line) from None
     text = str(int(number)) if number == math.floor(number) and abs(number) < 1e15 else repr(number)

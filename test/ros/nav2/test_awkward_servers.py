@@ -32,7 +32,8 @@ from std_msgs.msg import Float64
 from support.yard import BASE, FAR, YARD, Observer, process, spinning, tree_here
 from tf2_ros import TransformBroadcaster
 
-from phm_bt.ros.nav2.conversions import pose_to_msg, set_poses
+from phm_bt.ros.messages.poses import pose_to_msg
+from phm_bt.ros.nav2.conversions import set_poses
 from phm_bt.ros.nav2.vias import Pose
 from phm_bt.ros.nodes import steady_timer
 from phm_bt.ros.sim.demo import node_process
@@ -139,7 +140,7 @@ def straight_line(request):
 
 
 def outcome(tree, path=ON_THE_SPOT):
-    drive = tree.navigator.drive(path)
+    drive = tree.drive(path)
     tree.until(lambda: drive.state is not DriveState.RUNNING)
     return drive.reason or drive.state
 
@@ -149,7 +150,7 @@ def test_a_goal_interrupted_before_its_acceptance_is_cancelled_three_times_runni
     robot.delay_s = 1.0
     with located_tree(server_timeout_s=30.0) as tree:
         for count in (1, 2, 3):
-            drive = tree.navigator.drive(ON_THE_SPOT)
+            drive = tree.drive(ON_THE_SPOT)
             tree.until(lambda n=count: robot.events.count("asked") == n)
             drive.cancel()
         tree.until(lambda: len(robot.events) == 6)
@@ -186,7 +187,7 @@ def test_a_withheld_result_fails_the_drive_and_the_next_goal_works(robot, tree):
     robot.serve_drives()
     robot.talks = False
     assert "/navigate_through_poses gave no feedback and no result for 3 s" in outcome(tree)
-    following = tree.navigator.drive(ON_THE_SPOT)
+    following = tree.drive(ON_THE_SPOT)
     tree.until(lambda: robot.events == ["asked", "asked"])
     robot.ending, robot.talks = "succeed", True
     tree.until(lambda: following.state is DriveState.ARRIVED)
@@ -197,7 +198,7 @@ def test_a_server_that_exits_fails_the_drive_and_its_successor_works(robot, tree
     with spinning("first") as node:
         first = Robot(node)
         first.serve_drives()
-        drive = tree.navigator.drive(ON_THE_SPOT)
+        drive = tree.drive(ON_THE_SPOT)
         tree.until(lambda: first.events)
         tree.run_for(0.5)
     tree.until(lambda: drive.state is DriveState.FAILED)

@@ -12,11 +12,13 @@ from support.nav2 import LOOPBACK, require_nav2
 require_nav2(*LOOPBACK)
 
 from action_msgs.msg import GoalStatus
+from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped
+from phm_bt_interfaces.srv import RecordMaintenance, ReportFailure
 from support.yard import BASE, FAR, YARD, lay_out, nav2, process, wait
 
-from phm_bt.ros.nav2.conversions import pose_to_msg
-from phm_bt.ros.nav2.gate import REFUSED
+from phm_bt.ros.messages.poses import pose_to_msg
+from phm_bt.ros.nav2.client_goal import REFUSED
 from phm_bt.ros.nav2.vias import Pose
 
 NEAR = (4.0, 1.5)
@@ -41,8 +43,8 @@ def seen(stack):
     return stack
 
 
-def script(point):
-    command = [sys.executable, YARD / "script.py", *map(str, point), "--ros-args", *REMAPS]
+def script(point, remaps=REMAPS):
+    command = [sys.executable, YARD / "script.py", *map(str, point), "--ros-args", *remaps]
     done = subprocess.run(command, capture_output=True, text=True, timeout=90, check=True)
     return done.stdout.splitlines()
 
@@ -100,7 +102,11 @@ def test_a_new_goal_pre_empts_and_a_cancel_stops(seen):
     wait(lambda: len(seen.drives) == 2 and second.feedback[-1:] and not seen.is_still())
     second.cancel_goal_async()
     assert ending(second)[0] == GoalStatus.STATUS_CANCELED
-    wait(lambda: list(seen.drives.values()) == [GoalStatus.STATUS_CANCELED] * 2)
+    wait(
+        lambda: (
+            list(seen.drives.values()) == [GoalStatus.STATUS_ABORTED, GoalStatus.STATUS_CANCELED]
+        )
+    )
     wait(seen.is_still)
     assert not seen.is_near((12.0, 7.0)) and not seen.is_near(FAR)
 
@@ -108,8 +114,6 @@ def test_a_new_goal_pre_empts_and_a_cancel_stops(seen):
 @pytest.mark.parametrize(
     ("point", "fields", "reason"),
     [
-        ((7.0, 4.0), {}, "Nav2 found no path from (1.00, 1.50) to (7.00, 4.00)"),
-        ((70.0, 4.0), {}, "GOAL_OFF_MAP"),
         ((math.nan, 4.0), {}, "not finite"),
         (NEAR, {"frame": ""}, "no frame_id"),
     ],
@@ -119,6 +123,31 @@ def test_a_bad_goal_is_refused_with_its_reason(stack, point, fields, reason):
         stack.start_afresh()
     status, code, text = ending(stack.send(point, **fields))
     assert (status, code) == (GoalStatus.STATUS_ABORTED, REFUSED) and reason in text
+
+
+def test_a_goal_off_the_map_ends_with_nav2s_code(seen):
+    status, code, _ = ending(seen.send((70.0, 4.0)))
+    assert status == GoalStatus.STATUS_ABORTED and 200 < code < 300
+
+
+def test_beside_nav2_a_broken_robots_goals_are_cancelled_and_the_limit_is_said(seen):
+    statuses = {}
+    seen.node.create_subscription(
+        DiagnosticArray,
+        "/diagnostics",
+        lambda m: statuses.update({s.name: s.message for s in m.status}),
+        10,
+    )
+    assert (
+        seen.call(ReportFailure, "reliability_server/report_failure", part="motor").error_code == 0
+    )
+    try:
+        assert script(FAR, remaps=())[-1] == "CANCELED"
+        wait(seen.is_still)
+        assert math.dist(seen.position, BASE) < 1.0
+        assert "cannot hold the wheels" in wait(lambda: statuses.get("motion_guard: permit"))
+    finally:
+        seen.call(RecordMaintenance, "reliability_server/record_maintenance", parts=["motor"])
 
 
 def test_a_gate_in_a_namespace_keeps_to_it(stack, tmp_path):

@@ -4,7 +4,8 @@ import math
 
 import pytest
 
-from phm_bt.ros.nav2.goals import ForwardClock, GoalFailed, GoalOwner
+from phm_bt.ros.nav2.goals import GoalFailed, GoalOwner
+from phm_bt.tree.clock import ForwardClock
 
 
 class Sent:
@@ -174,5 +175,5 @@ def test_a_goal_that_fails_may_submit_the_next(rig):
 
 
 def test_the_clock_ignores_its_start_and_jumps_back():
-    clock = ForwardClock(iter([0.0, 0.0, 500.0, 502.0, 502.0, 1.0, 4.0]).__next__)
+    clock = ForwardClock(iter([math.nan, 500.0, 502.0, 502.0, 1.0, 4.0]).__next__)
     assert [clock() for _ in range(6)] == [0, 0, 2, 2, 2, 5]

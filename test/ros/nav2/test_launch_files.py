@@ -11,7 +11,7 @@ require_nav2("phm_bt", "ros2launch")
 from support.bystander import NEAR, SCRIPTED, Bystander
 from support.yard import process
 
-from phm_bt.ros.server.diagnostics import ERROR
+from phm_bt.ros.diagnostics import ERROR
 
 MODEL, BRINGUP = SCRIPTED / "robot.yaml", SCRIPTED / "bringup.launch.py"
 GATE = f"""<include file="$(find-pkg-share phm_bt)/launch/gate.launch.py">

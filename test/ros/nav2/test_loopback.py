@@ -92,7 +92,7 @@ def test_a_long_drive_stays_responsive_and_keeps_its_goal_and_its_limit(tree, se
     origin, heading = seen.frames["odom"]
     in_odom = (complex(*FAR) - origin) / heading
     reset = seen.node.create_publisher(SpeedLimit, "speed_limit", 1)
-    tree.host.runner.mission.limit_speed(0.35)
+    tree.host.runner.mission.limits.set_speed(0.35)
     start_s, goal = time.monotonic(), seen.send((in_odom.real, in_odom.imag), "odom", tree.spin)
     tree.until(lambda: seen.position[0] > 2.0)
     del tree.ticks[:]
@@ -136,16 +136,16 @@ def test_a_long_drive_stays_responsive_and_keeps_its_goal_and_its_limit(tree, se
 
 def test_no_via_is_missed_however_closely_they_follow(tree, seen):
     slalom = np.array([BASE, (3.0, 2.3), (5.0, 0.9), (7.0, 2.1), (9.0, 0.9), (11.0, 2.3), FAR])
-    drive = tree.navigator.drive(slalom)
+    drive = tree.drive(slalom)
     tree.until(lambda: drive.state is not DriveState.RUNNING or turned_back_m(seen.points) > 0.5)
     assert turned_back_m(seen.points) < 0.05 and drive.state is DriveState.ARRIVED
     assert max(gap_m(seen.points, via) for via in slalom) < 1.0
 
 
 def test_a_cancel_and_a_new_drive_in_one_tick_end_at_base(tree, seen):
-    away = tree.navigator.drive(np.array([BASE, FAR]))
+    away = tree.drive(np.array([BASE, FAR]))
     tree.until(lambda: seen.position[0] > 3.0)
-    home = tree.navigator.drive(np.array([seen.position, BASE]))
+    home = tree.drive(np.array([seen.position, BASE]))
     away.cancel()  # py_trees ends the old branch after it has begun the new one
     tree.until(lambda: home.state is not DriveState.RUNNING)
     assert (away.state, home.state) == (DriveState.CANCELLED, DriveState.ARRIVED)
@@ -167,7 +167,7 @@ def test_a_blockage_that_sends_nav2_through_the_heat_ends_the_task(tree, seen, f
     column = int(grid.to_cells(np.array([[8.5, 0.0]]))[0, 0])
     grid.blocked[: grid.blocked.shape[0] // 2, column : column + 3] = True
     save_map(grid, folder / "blocked.yaml")
-    tree.host.runner.mission.limit_speed(0.5)
+    tree.host.runner.mission.limits.set_speed(0.5)
     outcomes = order(tree, FAR)
     tree.until(lambda: seen.position[0] > 1.3)
     try:
@@ -181,7 +181,7 @@ def test_a_blockage_that_sends_nav2_through_the_heat_ends_the_task(tree, seen, f
 
 
 def test_a_drive_goes_round_a_via_that_is_blocked(tree, seen):
-    drive = tree.navigator.drive(np.array([BASE, (7.0, 4.0), (4.0, 1.5)]))
+    drive = tree.drive(np.array([BASE, (7.0, 4.0), (4.0, 1.5)]))
     tree.until(lambda: drive.state is not DriveState.RUNNING)
     assert drive.state is DriveState.ARRIVED and seen.is_near((4.0, 1.5))
 
@@ -206,6 +206,6 @@ def test_the_speed_limit_outlives_a_restart_of_the_controller(tree, seen):
     for command in (ManageLifecycleNodes.Request.RESET, ManageLifecycleNodes.Request.STARTUP):
         name = "lifecycle_manager/manage_nodes"
         assert seen.call(ManageLifecycleNodes, name, tree.spin, command=command).success
-    tree.navigator.drive(np.array([BASE, FAR]))
+    tree.drive(np.array([BASE, FAR]))
     tree.until(lambda: seen.position[0] > 2.5)
     assert 0.1 < seen.speed_mps(over_s=2.0) < 0.42

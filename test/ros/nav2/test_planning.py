@@ -11,10 +11,9 @@ from support.models import arrhenius
 from phm_bt.errors import PhmError
 from phm_bt.health.loader import load_model
 from phm_bt.health.wear.monitor import HealthMonitor
-from phm_bt.ros.nav2.planning import Nav2Health
-from phm_bt.ros.nav2.vias import ahead_of, poses_along, vias
+from phm_bt.ros.nav2.planning import PathRefiner
+from phm_bt.ros.nav2.vias import poses_along, vias
 from phm_bt.routing.advisor import Advisor
-from phm_bt.routing.paths import length_m
 from phm_bt.routing.queries import PlanRequest, RouteError, RouteFault
 from phm_bt.routing.site import load_site
 
@@ -43,7 +42,7 @@ class Rig:
         monitor = HealthMonitor(load_model(YARD / "model.yaml"), self.advisor.site.zone_at)
         monitor.observe(0.0, "motor_temperature", 25.0)
         self.state, self.route, self.asked = monitor.state(), route, []
-        self.health = Nav2Health(self, self.find_path)
+        self.health = PathRefiner(self, self.find_path)
 
     def plan(self, request):
         return answered(self.advisor.plan, self.state, request)
@@ -135,7 +134,7 @@ def test_options_share_their_queries_even_beyond_one_score_request(tmp_path):
 
 def test_giving_up_on_a_plan_cancels_its_query(tmp_path):
     query = Future()
-    Nav2Health(Rig(tmp_path, straight), lambda *_: query).plan(SAFEST).cancel()
+    PathRefiner(Rig(tmp_path, straight), lambda *_: query).plan(SAFEST).cancel()
     assert query.cancelled()
 
 
@@ -148,10 +147,3 @@ def test_only_corners_become_vias():
     assert poses_along(path, None, 0.0)[-1].yaw_rad == pytest.approx(math.pi / 2, abs=0.1)
     assert poses_along(path, -1.0, 0.0)[-1].yaw_rad == -1.0
     assert poses_along(path[:1], None, 2.0) == [(0.0, 0.0, 2.0)]
-
-
-def test_what_is_ahead_starts_at_the_robot():
-    path = np.array([(0.0, 0.0), (4.0, 0.0), (4.0, 3.0)])
-    assert length_m(ahead_of(path, (1.0, 0.0))) == pytest.approx(6.0)
-    assert ahead_of(path, (4.2, 1.0)).tolist() == [[4.2, 1.0], [4.0, 3.0]]
-    assert ahead_of(path[:1], (1.0, 1.0)).tolist() == [[1.0, 1.0], [0.0, 0.0]]

@@ -17,8 +17,8 @@ from support import behind_gate
 from support.behind_gate import ABORTED, REFUSED, SUCCEEDED
 from support.bystander import FAR, MIDDLE, NEAR, SCRIPTED, START, gated, halts
 
+from phm_bt.ros.diagnostics import WARN
 from phm_bt.ros.nodes import LATCHED
-from phm_bt.ros.server.diagnostics import WARN
 
 SITE = """
 format: 1
@@ -140,7 +140,7 @@ class TestWithASiteAndABattery(OnTheStack):
 
     def test_a_model_that_is_faster_than_the_controller_is_warned_of(self):
         self.robot.until(lambda: self.robot.diagnosis("speed")[0] == WARN)
-        assert "is 0.6 m/s, but the controller's is 0.5 m/s" in self.robot.diagnosis("speed")[1]
+        assert "is 0.6 m/s, but Nav2's is 0.5 m/s" in self.robot.diagnosis("speed")[1]
 
     def test_with_a_flat_battery_only_the_way_to_the_charger_is_driven(self):
         robot = self.robot
