@@ -75,7 +75,8 @@ class DueWatch(Node):
 
     def _ask(self) -> Future[DueReport]:
         days = self.mission.service.retire_in_days or days_until(self.retire_on)
-        return self.robot.health.due(DueQuery(self.mission.prices, self.ahead_h, days))
+        query = DueQuery(self.mission.prices, self.ahead_h, days, is_policy=self.mission.has_tasks)
+        return self.robot.health.due(query)
 
     def _say_if_no_longer_due(self, before: DueReport | None, due: DueReport) -> None:
         """The robot may have turned for its base, and the crew may have ordered the parts."""

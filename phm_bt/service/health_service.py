@@ -13,7 +13,6 @@ from collections import deque
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from phm_bt.service.protocol import RobotInfo
 from phm_bt.errors import InputError, suggestion
 from phm_bt.files.plain import plain
 from phm_bt.health.condition.signal_view import signal_views
@@ -30,6 +29,7 @@ from phm_bt.maintenance.reports import DEFAULT_PRICES, DueQuery, DueReport
 from phm_bt.routing.advisor import Advisor
 from phm_bt.routing.learning.kept_floor import KeptFloor
 from phm_bt.routing.queries import Plan, PlanRequest, ScoreRequest
+from phm_bt.service.protocol import RobotInfo
 
 _SAMPLE_S = 10.0
 _UNSAVED_DECISIONS = 1_000
@@ -80,7 +80,9 @@ class HealthService:
 
     def robot_info(self) -> RobotInfo:
         monitor = self.monitor
-        return RobotInfo(monitor.readings.position, self.advisor.site.base, monitor.model.max_speed_mps)
+        return RobotInfo(
+            monitor.readings.position, self.advisor.site.base, monitor.model.max_speed_mps
+        )
 
     def record(self, entry: Entry) -> list[Event]:
         """Adds an entry to the wear record. It is in the store when this returns."""

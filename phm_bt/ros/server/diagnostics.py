@@ -7,8 +7,8 @@ from typing import Any
 
 from rclpy.node import Node
 
-from phm_bt.ros.diagnostics import ERROR, OK, WARN, Status, diagnostics
 from phm_bt.health.reports import HealthReport
+from phm_bt.ros.diagnostics import ERROR, OK, WARN, Status, diagnostics
 from phm_bt.service.robot_service import RobotService
 from phm_bt.wording import acceleration, hours
 

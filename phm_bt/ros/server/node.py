@@ -8,7 +8,6 @@ from collections.abc import Callable
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
-from phm_bt.health.reports import HealthReport
 from phm_bt_interfaces import msg, srv
 from rclpy.experimental import EventsExecutor
 from rclpy.node import Node
@@ -16,6 +15,7 @@ from std_srvs.srv import Trigger
 
 from phm_bt.errors import InputError, PhmError
 from phm_bt.health.record.events import FAULT, REPLACEMENT, Entry, Event
+from phm_bt.health.reports import HealthReport
 from phm_bt.ros.messages import health_messages as convert
 from phm_bt.ros.messages import learnt_zones
 from phm_bt.ros.messages.event_messages import entry_from_request, event_to_msg
