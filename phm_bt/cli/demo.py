@@ -20,6 +20,7 @@ from phm_bt.console.scenario_loop import adapted
 from phm_bt.console.workspace import is_shipped
 from phm_bt.files.text import write_atomically
 from phm_bt.routing.learning.areas import LearntZone
+from phm_bt.sim.expectations import Expectations
 from phm_bt.sim.log import Note, RunLog
 from phm_bt.sim.result import RunResult
 from phm_bt.sim.scenario import Scenario, load_scenario
@@ -57,13 +58,15 @@ def command(
 ) -> None:
     """Run SCENARIO: a file, or one of shift (the default), healthy, hot-aisle, hot-spot, overload,
     worn-out, failing-bearing, low-battery and report. A shipped scenario is adapted to your --model
-    and --site. Exits 1 if it does not reach its end."""
+    and --site. Exits 1 if it does not reach its end, or does not go as it expects."""
     if ros:
         from phm_bt.ros.environment import enter_ros
 
         enter_ros(isolated=True)
     if is_shipped(shipped.resolve("scenario", scenario_name)):
         scenario, changes = adapted(scenario_name, model, tree, site)
+        if model or tree or site or seed is not None:  # what it expects is of its own robot
+            scenario = dataclasses.replace(scenario, expect=Expectations())
     else:
         scenario, changes = load_scenario(scenario_name, model=model, tree=tree, site=site), []
     if changes:
@@ -85,6 +88,10 @@ def command(
     _show(summary, console)
     if not summary["finished"]:
         raise click.ClickException(result.fault or "the scenario ran past its max_duration_s")
+    if summary["unmet"]:
+        raise click.ClickException("\n".join(["the run did not go as expected", *summary["unmet"]]))
+    if scenario.expect:
+        console.print("The run went as the scenario expects.")
 
 
 def _run(scenario: Scenario, ros: bool, console: Console) -> tuple[RunResult, Sequence[LearntZone]]:

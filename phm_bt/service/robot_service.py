@@ -32,6 +32,8 @@ from phm_bt.health.wear.monitor import HealthMonitor
 from phm_bt.routing.advisor import Advisor
 from phm_bt.routing.learning.kept_floor import KeptFloor
 from phm_bt.routing.learning.learning_floor import HALF_LIFE_H
+from phm_bt.routing.live_map import on_live_map
+from phm_bt.routing.maps import GridMap
 from phm_bt.routing.site import Site, load_site
 from phm_bt.service.health_service import HealthService
 from phm_bt.service.store_place import StorePlace
@@ -69,7 +71,9 @@ class RobotService(HealthService):
         self.model_path = shipped.resolve("model", model)
         self.site_path = shipped.resolve("site", site) if site else None
         self._stamps = stamps([])
-        robot, advisor = self._load(Advisor())
+        robot, self._site = self._load()
+        advisor = Advisor(self._site)
+        advisor.prepare(robot.radius_m)
         floor = KeptFloor(advisor, robot, floor_half_life_h)
         monitor = HealthMonitor(
             robot, floor.zone_at, wear_acceleration, _LONGEST_STEP_S, zero_is_unset=True
@@ -78,6 +82,9 @@ class RobotService(HealthService):
         #: Why the store cannot be used.
         self.damage: InputError | None = None
         self.write_error = self.reload_error = ""
+        #: Whether Nav2's map and the site's disagree, or why Nav2's is not used.
+        self.map_doubt = ""
+        self._live_map: GridMap | None = None
         self._reloading = threading.Lock()
         self._snapshot: tuple[HealthState, float] | None = None
         self._saved_s = self._retry_s = self._moved_s = -math.inf
@@ -177,16 +184,22 @@ class RobotService(HealthService):
         """Takes the model and the site from their files. On InputError the old ones stay."""
         with self._reloading:
             try:
-                model, advisor = self._load(self.advisor)  # wear is saved meanwhile
+                model, site = self._load()
+                advisor = self._advisor_for(site, model)  # wear is saved meanwhile
                 with self._saving:
                     self._replace(model)
-                self.floor.start_over(advisor, model)
-                advisor.prepare(model.radius_m)  # with the learnt zones
+                self._route_with(advisor)
             except InputError as error:
                 self.reload_error = str(error)
                 raise
-            self.advisor, self.reload_error = advisor, ""
-            self._changed()
+            self._site, self.reload_error = site, ""
+
+    def follow_map(self, live: GridMap) -> None:
+        """Routes on the map that Nav2 drives by. It may take seconds."""
+        with self._reloading:
+            self._live_map = live
+            if self.floor.needs_places or self._site.map is not None:
+                self._route_with(self._advisor_for(self._site, self.monitor.model))
 
     def files_changed(self) -> bool:
         return stamps(self._stamps) != self._stamps
@@ -269,9 +282,22 @@ class RobotService(HealthService):
         with self.monitor.lock:
             self._snapshot = None
 
-    def _load(self, earlier: Advisor) -> tuple[RobotModel, Advisor]:
+    def _load(self) -> tuple[RobotModel, Site]:
         self._stamps = stamps(filter(None, [self.model_path, self.site_path]))
-        model = load_model(self.model_path)
-        advisor = earlier.on_site(load_site(self.site_path) if self.site_path else Site())
+        return load_model(self.model_path), load_site(self.site_path) if self.site_path else Site()
+
+    def _advisor_for(self, site: Site, model: RobotModel) -> Advisor:
+        if self._live_map is not None:
+            try:
+                site, self.map_doubt = on_live_map(site, self._live_map)
+            except InputError as error:
+                self.map_doubt = f"Nav2's map is not used: {error}"
+        advisor = self.advisor.on_site(site)
         advisor.prepare(model.radius_m)
-        return model, advisor
+        return advisor
+
+    def _route_with(self, advisor: Advisor) -> None:
+        self.floor.start_over(advisor, self.monitor.model)
+        advisor.prepare(self.monitor.model.radius_m)  # with the learnt zones
+        self.advisor = advisor
+        self._changed()

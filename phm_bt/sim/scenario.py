@@ -1,4 +1,4 @@
-"""The scenario file: a robot, a site, orders and mishaps. It never holds a decision."""
+"""The scenario file: a robot, a site, orders, mishaps, and what is expected."""
 
 from __future__ import annotations
 
@@ -22,6 +22,7 @@ from phm_bt.health.reports import CHARGE
 from phm_bt.mission.queue import MAX_QUEUED
 from phm_bt.routing.site import BASE, POINT, Site, load_site
 from phm_bt.routing.zones import Zone
+from phm_bt.sim import expectations
 from phm_bt.sim.true_floor import TrueZone
 from phm_bt.tree.interfaces import Stop, Task
 
@@ -94,6 +95,7 @@ class Scenario:
     max_duration_s: float = 28_800.0
     true_zones: tuple[TrueZone, ...] = ()
     true_parts: Mapping[str, Fate] = field(default_factory=dict)
+    expect: expectations.Expectations = field(default_factory=expectations.Expectations)
 
     def ages_h(self) -> dict[str, float]:
         """Every part's age at the start."""
@@ -150,6 +152,7 @@ def schema() -> kinds.Schema:
             "events": _list(kinds.record(event)),
             "true_zones": _list(kinds.record(true_zone, ["name"])),
             "true_parts": kinds.named(kinds.record(fate, ["life_h"])),
+            expectations.KEY: expectations.SCHEMA,
         },
         ["orders"],
     )
@@ -180,7 +183,8 @@ def load_scenario(
         _at(document, ("true_parts", name), robot.part_indices, [name])
     if data.get("end_at_base"):
         _at(document, ("end_at_base",), plant.place, BASE)
-    orders = _orders(document, plant)
+    orders, true_zones = _orders(document, plant), _true_zones(document, plant, robot)
+    zones = [*plant.zones.zones, *(each.zone for each in true_zones)]
     settings = ("description", "crew_attends", "end_at_base", "wear_acceleration", "max_duration_s")
     return Scenario(
         name=path.stem,
@@ -196,7 +200,8 @@ def load_scenario(
         ),
         times=Times(**data.get("times", {})),
         seed=int(data.get("seed", 0)),
-        true_zones=_true_zones(document, plant, robot),
+        true_zones=true_zones,
+        expect=expectations.read_expectations(document, [o.task.id for o in orders], zones),
         true_parts={name: Fate(**each) for name, each in data.get("true_parts", {}).items()},
         **{key: data[key] for key in settings if key in data},
     )

@@ -16,11 +16,9 @@ from phm_bt.sim.scenario import Scenario
 from phm_bt.sim.script import Script
 from phm_bt.sim.truth import Floats
 from phm_bt.sim.vehicle import Vehicle
+from phm_bt.sim.witness import Witness
 from phm_bt.tree.decisions import Decision
 from phm_bt.tree.interfaces import Robot
-
-# A robot that stands this long with nothing under way has nothing left to do.
-_QUIET_S = 30.0
 
 
 class HealthInputs(Protocol):
@@ -54,7 +52,7 @@ class World:
         self.crew = SimCrew(scenario, self.vehicle, inputs.record, self._note)
         self.script = Script(scenario, self.vehicle, self.tasks.submit, self._note)
         self.tree_clock = TreeClock(self.vehicle)
-        self._active_s = 0.0
+        self.witness = Witness(scenario, self.vehicle, self.crew)
 
     def now_s(self) -> float:
         return self.vehicle.time_s
@@ -66,11 +64,7 @@ class World:
 
     @property
     def is_over(self) -> bool:
-        return self.now_s() - self._active_s >= _QUIET_S or self.is_out_of_time
-
-    @property
-    def is_out_of_time(self) -> bool:
-        return self.now_s() >= self.scenario.max_duration_s
+        return self.witness.is_over
 
     def advance(self, duration_s: float, task_in_hand: str = "") -> None:
         vehicle = self.vehicle
@@ -78,10 +72,7 @@ class World:
         speed_mps = self.driver.advance(duration_s, vehicle.trouble)
         self._attend(vehicle.advance(duration_s, self.driver.position(), speed_mps))
         self._inputs.sense(self.now_s(), vehicle.position, vehicle.readings())
-        charging = vehicle.is_docked and self.scenario.model.battery and vehicle.charge < 1.0
-        busy = vehicle.is_busy or self.script.is_busy or self.crew.is_busy
-        if speed_mps > 0.0 or busy or (charging and len(self.tasks)):
-            self._active_s = self.now_s()
+        self.witness.watch(self.script, speed_mps, len(self.tasks) > 0)
 
     def stride(self, longest_s: float, stops_h: Floats) -> float:
         """As `Vehicle.stride`, with no script. The readings at its start hold through it."""

@@ -123,7 +123,8 @@ class Node(Behaviour, metaclass=_PortsAsKeywords):
             raise InputError(f"{port.name} takes the name of a blackboard key, not {key!r}")
         if not self._keys:
             self._board = self.attach_blackboard_client()
-        self._keys[port.name] = key = key.strip("{}")
+        # A client takes a relative key such as "name" for an attribute of its own.
+        self._keys[port.name] = key = Blackboard.absolute_name("/", key.strip("{}"))
         self._board.register_key(
             Blackboard.key(key), Access.WRITE if port.is_output else Access.READ
         )

@@ -127,7 +127,7 @@ def test_a_gate_writes_its_value_for_another_node(tmp_path):
 def test_the_life_gate_can_act_on_the_low_end_of_the_interval(tmp_path, estimate, life_h):
     rig = rig_for(tmp_path, f'<RulAtLeast min_rul_h="100" estimate="{estimate}"/>')
     report = dataclasses.replace(rig.health_report(), rul_p05_h=70.0)
-    rig.health_report = lambda: report
+    rig.health_report = lambda *_: report
     assert (settled(rig) is Status.SUCCESS) == (life_h >= 100)
     assert [check.value for check in rig.runner.mission.checks.values()] == [life_h]
 

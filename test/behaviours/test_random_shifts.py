@@ -131,7 +131,7 @@ def test_nothing_is_lost_or_doubled_and_a_robot_that_stands_says_why(tmp_path, s
         unexplained_s = unexplained_s + 1 if is_standing and not is_explained(run, set_off_s) else 0
         assert unexplained_s < 10, (run.runner.status(), run.story)
 
-    assert not world.is_out_of_time, "it went round in circles"
+    assert not world.witness.is_out_of_time, "it went round in circles"
     outcomes = {outcome.left.id: outcome for outcome in world.script.outcomes}
     assert len(outcomes) == len(world.script.outcomes) == 4 - len(world.tasks)
     assert not len(world.tasks) or is_explained(run, set_off_s), (run.runner.status(), run.story)

@@ -43,7 +43,7 @@ def launched(command, folder):
             stderr=out,
         ),
         stock.watching(),
-        Bystander() as robot,
+        Bystander(nav2_at="" if "mode:=observe" in command else "ungated/") as robot,
     ):
         yield robot, log
 

@@ -11,8 +11,7 @@ def generate_test_description():
 
 class TestOverload(factory.Watcher):
     def test_it_goes_to_the_foundry_twice_with_half_the_load(self):
-        self.finish()
-        assert "reduce_load" in self.actions
+        self.check()
         assert self.visits("packing", "foundry") == ["packing", "foundry"] * 2
         assert max(status.payload_kg for status in self.statuses) == 140
 

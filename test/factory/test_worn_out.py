@@ -11,8 +11,7 @@ def generate_test_description():
 
 class TestWornOut(factory.Watcher):
     def test_it_comes_home_and_stays(self):
-        self.until(lambda: "return_to_base" in self.actions and self.gap_m("base") < 0.4)
-        self.pause(10)
+        self.check()
         assert self.actions == ["accept", "return_to_base"]
         assert "remaining life" in self.decisions[1].reason
         assert self.gap_m("base") < 0.4 and self.line.length > 3 and not self.visits("foundry")

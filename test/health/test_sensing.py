@@ -192,6 +192,33 @@ def test_a_robot_that_is_told_to_move_and_sends_no_odometry_is_unknown():
     assert now.unknown == ("odometry",)
 
 
+def told_to_move_in_vain(robot, from_s):
+    for time_s in range(from_s, from_s + 10):
+        robot.hear(time_s, "cmd_vel", make("geometry_msgs/msg/Twist", linear__x=0.3))
+
+
+def unknown_at(robot, time_s):
+    robot.monitor.advance(time_s)
+    return robot.monitor.conditions().unknown
+
+
+def test_a_robot_that_sends_no_odometry_while_it_stands_gets_another_try_ever_later():
+    robot = Robot()
+    told_to_move_in_vain(robot, 100)
+    assert [unknown_at(robot, time_s) for time_s in (124, 126)] == [("odometry",), ()]
+    told_to_move_in_vain(robot, 200)
+    assert [unknown_at(robot, time_s) for time_s in (239, 241)] == [("odometry",), ()]
+
+
+def test_odometry_that_used_to_come_at_a_standstill_gets_no_other_try():
+    robot = Robot()
+    for tenths in range(200):
+        robot.hear(tenths / 10, "odom", odometry(0, 0, 0.0))
+    told_to_move_in_vain(robot, 100)
+    assert unknown_at(robot, 10_000) == ("odometry",)
+    assert robot.hear(10_001, "odom", odometry(0, 0, 0.0)).unknown == ()
+
+
 def test_a_dead_sensor_for_which_low_is_bad_takes_its_pessimistic_value():
     robot = Robot("inputs: {oil: {default: 3, sensor: {topic: t, type: float64, unknown: 0.5}}}")
     robot.hear(0, "t", make("std_msgs/msg/Float64", data=3.2))

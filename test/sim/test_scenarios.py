@@ -9,11 +9,12 @@ from phm_bt import shipped
 from phm_bt.errors import InputError
 from phm_bt.sim.scenario import load_scenario
 from phm_bt.sim.simulation import Simulation
+from phm_bt.testing import check_scenario
 
 
 @functools.cache
 def run(name):
-    return Simulation(load_scenario(name)).run()
+    return check_scenario(name)
 
 
 def actions(result):
@@ -30,8 +31,12 @@ def written(tmp_path, text):
     return tmp_path / "s.yaml"
 
 
+def test_the_hot_spot_goes_as_it_expects():
+    assert run("hot-spot").summary()["delivered_kg"] == 400
+
+
 def test_every_action_occurs_in_the_shift():
-    result = run("shift")
+    result = Simulation(load_scenario("shift")).run()
     wanted = {"accept", "refuse", "replan", "reduce_speed", "reduce_load", "return_to_base"}
     assert set(actions(result)) == wanted
     summary, orders = result.summary(), result.world.scenario.orders
@@ -116,6 +121,9 @@ def test_the_charge_falls_by_the_models_power(tmp_path):
         ("events: [{silence: roughness}]", "no sensor 'roughness'"),
         ("events: [{order: X, fail: laser}]", "no such order"),
         ("model: nothing", "no such file"),
+        ("expect: {delivered: [X]}", "no order 'X'"),
+        ("expect: {never_enters: [furnace isle]}", "did you mean 'furnace aisle'"),
+        ("expect: {decisions: [re-plan]}", "replan"),
     ],
 )
 def test_a_bad_scenario_is_refused_at_its_line(tmp_path, line, cause):

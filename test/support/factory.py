@@ -22,15 +22,14 @@ SIMULATOR = os.environ.get("PHM_BT_SIMULATOR") or ("gazebo" if shutil.which("gz"
 require_nav2(*LOOPBACK, "launch_testing", *["ros_gz_bridge"] * (SIMULATOR == "gazebo"))
 
 import launch
-import launch_testing
-from ament_index_python import get_package_share_directory
+import launch_testing  # noqa: F401 - each test file takes it from here
 from nav_msgs.msg import Odometry
-from phm_bt_interfaces.msg import Decision, TreeStatus
+from phm_bt_interfaces.msg import Decision, ScenarioResult, TreeStatus
 from shapely import LineString, Polygon
 from support.contexts import add_node, own_executor
 
-from phm_bt import shipped
-from phm_bt.ros.nodes import RECORDS
+from phm_bt import shipped, testing
+from phm_bt.ros.nodes import LATCHED, RECORDS
 from phm_bt.routing.site import load_site
 
 SITE = load_site("smart_factory")
@@ -56,13 +55,11 @@ def edited_tree(old, new):
 
 
 def description(**arguments):
-    file = Path(get_package_share_directory("phm_bt"), "launch", "smart_factory.launch.py")
-    factory = launch.actions.IncludeLaunchDescription(
-        str(file), launch_arguments={**ARGUMENTS, **arguments}.items()
-    )
     # Every process inherits this, which is how a leftover one is found.
     mark = launch.actions.SetEnvironmentVariable("PHM_BT_RUN", _FOLDER.name)
-    return launch.LaunchDescription([mark, factory, launch_testing.actions.ReadyToTest()])
+    return launch.LaunchDescription(
+        [mark, *testing.launch_factory(**ARGUMENTS | arguments).entities]
+    )
 
 
 class Shutdown(unittest.TestCase):
@@ -123,6 +120,13 @@ class Watcher(unittest.TestCase):
         self.until(
             lambda: self.statuses[-1].time_s > since_s and not self.statuses[-1].tasks, within_s
         )
+
+    def check(self):
+        """Follows the run to its end, which must be as the scenario expects."""
+        ended = []
+        self.node.create_subscription(ScenarioResult, "scenario_result", ended.append, LATCHED)
+        self.until(lambda: ended, 600)
+        testing.check_factory(30, NAMESPACE)
 
     @property
     def actions(self):

@@ -34,7 +34,7 @@ def rig(tmp_path):
 def test_a_bad_edit_is_refused_once_while_the_drive_goes_on(rig):
     assert not rig.runner.reload_if_changed()
     save(rig.runner.path, GATE.replace("0.999", "0,999"))
-    with pytest.raises(InputError, match=r"tree\.xml:10: .*decimal point"):
+    with pytest.raises(InputError, match=r"tree\.xml:12: .*decimal point"):
         rig.runner.reload_if_changed()
     assert not rig.runner.reload_if_changed() and rig.runner.reload_error
     rig.until(lambda: rig.completed)
@@ -56,7 +56,7 @@ def test_editing_one_number_changes_what_the_robot_does(rig):
     save(rig.runner.path, GATE.replace("0.999", "0.9999999"))
     assert rig.runner.reload_if_changed()
     rig.run(30)
-    assert rig.actions == ["accept", "refuse", "return_to_base"]
+    assert rig.actions == ["accept", "refuse", "call_for_help"]
 
 
 def test_a_file_that_vanishes_for_a_moment_is_picked_up_again(rig):

@@ -20,3 +20,4 @@ orders:
   - {id: H, stops: [paint, store], payload_kg: 140}
   - {id: I, stops: [store, inspection], payload_kg: 140}
   - {id: J, stops: [inspection, packing], payload_kg: 140}
+expect: {delivered: 10, breakdowns: 0}

@@ -7,3 +7,4 @@ orders:
   - {id: A, stops: [packing, foundry], payload_kg: 300}
 events:
   - {order: A, after_m: 6, offset: {motor_temperature: 20}, note: A motor overheats by 20 K.}
+expect: {delivered: [A], decisions: [accept, replan], never_enters: [furnace aisle], breakdowns: 0}

@@ -9,3 +9,4 @@ true_zones:
 orders:
   - {id: A, stops: [foundry, paint], payload_kg: 200}
   - {id: B, stops: [paint, foundry], payload_kg: 200}
+expect: {delivered: [A, B], decisions: [accept, replan]}

@@ -6,3 +6,4 @@ orders:
   - {id: B, stops: [foundry, store], payload_kg: 100}
   - {id: C, stops: [store, paint], payload_kg: 100}
   - {id: D, stops: [paint, assembly], payload_kg: 100}
+expect: {delivered: 4, decisions: [accept, return_to_base, accept], breakdowns: 0}

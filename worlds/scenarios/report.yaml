@@ -4,3 +4,4 @@ model: atv-report
 tree: report
 orders:
   - {id: A, stops: [intake, inspection, assembly, packing, dispatch]}
+expect: {delivered: [A]}

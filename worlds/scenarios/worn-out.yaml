@@ -8,3 +8,4 @@ orders:
   - {id: A, stops: [packing, foundry], payload_kg: 120}
 events:
   - {order: A, after_m: 8, offset: {motor_temperature: 6}, note: The drive runs 6 K warm.}
+expect: {delivered: 0, decisions: [accept, return_to_base], breakdowns: 0}

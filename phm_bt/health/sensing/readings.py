@@ -83,8 +83,6 @@ class Readings:
             for name, sensor in model.sensors.items()
         }
         self.motion = MotionSigns(model.odometry.timeout_s)
-        # Odometry that missed a drive is broken, and stopping does not mend it.
-        self._missed_a_drive = False
         self._lagged: dict[str, tuple[float, float]] = {}  # with no sensor: its value and target
         checked = {name: c for name, c in self.channels.items() if not c.sensor.trusted}
         self._checks = {
@@ -99,7 +97,7 @@ class Readings:
         """Keeps what is known from sensors that an edit of the model left alone."""
         self.position, self._told = old.position, old._told
         if self._model.odometry == old._model.odometry:
-            self.motion, self._missed_a_drive = old.motion, old._missed_a_drive
+            self.motion = old.motion
         for name, channel in old.channels.items():
             if name in self.channels and self.channels[name].sensor == channel.sensor:
                 self.channels[name].take_over(channel)
@@ -190,10 +188,11 @@ class Readings:
                 value = max(channel.value(time_s), 0.0 if name == PAYLOAD else -math.inf)
                 if not known and name == SPEED and not self.motion.may_be_moving(time_s):
                     value = 0.0
-                    if self._missed_a_drive:
+                    if self.motion.has_missed_a_drive(time_s):
                         causes[name] = f"{channel.cause()}, also while the robot moved"
                 elif not known:
-                    self._missed_a_drive |= name == SPEED
+                    if name == SPEED:
+                        self.motion.miss()
                     causes[name] = channel.cause()
                     guessed.add(name)
             values[name] = shown[name] = value
@@ -277,7 +276,6 @@ class Readings:
 
     def _on_speed(self, time_s: float) -> None:
         channel = self.channels[SPEED]
-        self._missed_a_drive &= bool(channel.doubt)
         self.motion.on_speed(time_s, math.nan if channel.doubt else channel.reading)
 
 

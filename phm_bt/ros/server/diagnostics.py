@@ -30,6 +30,8 @@ def of_server(
             WARN,
             f"the old model stays, as an edit was refused: {service.reload_error}",
         )
+    if service.map_doubt:
+        statuses["map"] = WARN, service.map_doubt
     if sensor_errors:
         statuses["model"] = ERROR, "; ".join(sensor_errors)
     if service.monitor.model.signals:

@@ -31,6 +31,7 @@ from phm_bt.ros.nodes import (
     steady_timer,
 )
 from phm_bt.ros.server.diagnostics import of_server
+from phm_bt.ros.server.map_feed import MapFeed
 from phm_bt.ros.server.query_services import QueryServices
 from phm_bt.ros.server.sensors import SensorFeed
 from phm_bt.routing.learning.learning_floor import HALF_LIFE_H
@@ -74,7 +75,9 @@ class ReliabilityServer:
         self._serve("disk", srv.GetRecord, "~/get_record", self._kept)
         self._serve("reloads", Trigger, "~/reload", lambda _: self._reload())
         self._closing = threading.Event()
-        self._chores = [self._repeat(self._service.save), self._repeat(self._reload_if_saved)]
+        maps = MapFeed(node, self._service, map_frame)
+        chores = self._service.save, self._reload_if_saved, maps.follow
+        self._chores = list(map(self._repeat, chores))
         self._logged_damage = ""
         self._log_damage()
         self._log.info("; ".join([f"Serving {self._service.model_path}", *self._service.notes]))
