@@ -24,7 +24,6 @@
   <exec_depend>launch_ros</exec_depend>
   <exec_depend>lifecycle_msgs</exec_depend>
   <exec_depend>nav2_msgs</exec_depend>
-  <exec_depend>nav2_simple_commander</exec_depend>
   <exec_depend>py_trees_ros</exec_depend>
   <exec_depend>ros2launch</exec_depend>
   <exec_depend>ros2run</exec_depend>
@@ -68,6 +67,7 @@
   <exec_depend>python3-yaml</exec_depend>
 
   <test_depend>launch_testing</test_depend>
+  <test_depend>nav2_simple_commander</test_depend>
   <test_depend condition="$PHM_BT_SIMULATION == 1">nav2_bringup</test_depend>
   <test_depend>python3-hypothesis</test_depend>
   <test_depend>python3-pytest</test_depend>

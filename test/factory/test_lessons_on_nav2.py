@@ -17,6 +17,7 @@ from support.bystander import Bystander  # noqa: E402
 from support.yard import process  # noqa: E402
 
 OWN_ROBOT, BEHIND_NAV2 = LESSONS[1:3]
+TESTING = LESSONS[7]
 
 
 @pytest.fixture(autouse=True)
@@ -107,3 +108,9 @@ def test_behind_nav2(tmp_path):
             assert math.dist(robot.position, (-2.0, -0.55)) < 0.01
             assert "SUCCEEDED" in shell(f"{renew}\n{send}", tmp_path)
             robot.until(lambda: robot.diagnosis("gate")[1] == "every goal passes the gate")
+
+
+def test_testing_your_robot(tmp_path):
+    follow(TESTING, tmp_path)
+    (command,) = nav2_steps(TESTING)
+    assert "1 passed" in shell(command, tmp_path, timeout_s=900)

@@ -12,7 +12,10 @@ GATE = shipped.resolve("tree", "gate")
 
 
 def objection(step, permit, steps=40):
-    return [(step() and None) or permit.objection(is_driving=False) for _ in range(steps)][-1]
+    for _ in range(steps):
+        step()
+        found = permit.objection(is_driving=False)
+    return found
 
 
 def test_there_is_no_permit_before_health_is_known_and_a_refused_goal_does_not_end_it():

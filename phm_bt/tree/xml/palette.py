@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+from collections import Counter
 from typing import Any
 from xml.etree import ElementTree
 
@@ -12,6 +13,8 @@ from phm_bt.tree.ports import Port
 from phm_bt.tree.xml.registry import Registry, is_built_in
 
 _TYPES = {"double": "double", "int": "int", "string": "std::string", "entry": "BT::Any"}
+
+_TABLE_HEAD = ("| Port | Default | Values | Meaning |", "|---|---|---|---|")
 
 
 def palette_xml(registry: Registry) -> str:
@@ -31,18 +34,23 @@ def palette_xml(registry: Registry) -> str:
 
 
 def palette_markdown(registry: Registry) -> str:
-    """Each node's docstring and a table of its ports."""
-    lines = []
-    for cls in _added(registry):
+    """Each node's docstring and a table of its ports. Ports that many nodes share come first."""
+    rows = {cls: dict(map(_row, cls.ports().values())) for cls in _added(registry)}
+    counts = Counter(row for each in rows.values() for row in each.items())
+    shared = {name: row for (name, row), count in counts.most_common()[::-1] if count > 2}
+    lines = ["### Shared ports", "", *_TABLE_HEAD, *sorted(shared.values()), ""]
+    for cls, own in rows.items():
         lines += [f"### {cls.__name__}", "", inspect.cleandoc(cls.__doc__ or ""), ""]
-        if cls.ports():
-            lines += ["| Port | Default | Values | Meaning |", "|---|---|---|---|"]
-            for name, port in cls.ports().items():
-                values = f"{'output: ' * port.is_output}a `{{key}}`"
-                values = values if port.takes_key else _values(port)
-                lines.append(f"| `{name}` | {_default(port)} | {values} | {port.meaning} |")
-            lines.append("")
+        if table := [row for name, row in own.items() if shared.get(name) != row]:
+            lines += [*_TABLE_HEAD, *table, ""]
+        if names := [f"`{name}`" for name, row in own.items() if shared.get(name) == row]:
+            lines += [f"Shared ports: {', '.join(names)}.", ""]
     return "\n".join(lines)
+
+
+def _row(port: Port[Any]) -> tuple[str, str]:
+    values = f"{'output: ' * port.is_output}a `{{key}}`" if port.takes_key else _values(port)
+    return port.name, f"| `{port.name}` | {_default(port)} | {values} | {port.meaning} |"
 
 
 def _added(registry: Registry) -> list[type[Node]]:
