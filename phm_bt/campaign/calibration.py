@@ -27,7 +27,7 @@ from phm_bt.reliability import blocks
 from phm_bt.routing.advisor import Advisor
 from phm_bt.routing.queries import Leg, ScoreRequest
 from phm_bt.routing.site import Site
-from phm_bt.sim.driver import Driver
+from phm_bt.sim.driver import PathFollower
 from phm_bt.sim.scenario import Scenario, Times
 from phm_bt.sim.truth import Floats, draw_lives_h, works
 from phm_bt.sim.vehicle import Vehicle
@@ -69,7 +69,10 @@ def try_tasks(
     progress: Callable[[], None] = lambda: None,
     start: Start = "settled",
 ) -> list[Trial]:
-    """Ages, stations, payloads and speeds are drawn widely, to spread the risks."""
+    """Forecasts random tasks, and tries each many times.
+
+    Ages, stations, payloads and speeds are drawn widely, to spread the risks.
+    """
     if _has_spares(true.system.structure):
         raise InputError("calibration cannot try standby or shared-load blocks", true.file)
     rng, advisor, results = np.random.default_rng([seed, 4]), Advisor(site), []
@@ -98,7 +101,7 @@ def try_tasks(
 
 
 def binned(results: Sequence[Trial]) -> list[dict[str, Any]]:
-    """By forecast risk, with Clopper-Pearson 95% intervals."""
+    """The trials grouped by forecast risk, with Clopper-Pearson 95% intervals."""
     ordered = sorted((each for each in results if each.risk > 0.0), key=lambda each: each.risk)
     bins = []
     for _, group in itertools.groupby(
@@ -135,7 +138,7 @@ def _has_spares(block: blocks.Block) -> bool:
 
 
 def _hardest_haul(model: RobotModel, site: Site) -> Leg:
-    """At one spot: that of the zone in which a metre is riskiest, or any where there is none."""
+    """A short leg at full speed and load, in the zone where a metre is riskiest, if any."""
     spots = [shapely.Polygon(zone.polygon).representative_point() for zone in site.zones.zones]
     limit_kg = model.max_payload_kg
     payload_kg = limit_kg if limit_kg < math.inf else 2.0 * model.inputs[PAYLOAD].default
@@ -148,7 +151,7 @@ def _hardest_haul(model: RobotModel, site: Site) -> Leg:
 
 
 def _vehicle(model: RobotModel, site: Site, ages_h: Floats, leg: Leg, haul: Leg | None) -> Vehicle:
-    """Loaded and charged at the start of the leg, with these ages. None of its parts will fail."""
+    """A vehicle with these ages, loaded and charged at the leg's start. No part of it will fail."""
     start = Stop("", tuple(leg.path[0]))
     vehicle = Vehicle(Scenario("", model, site, Path(), start, times=Times(handling_s=0.0)))
     vehicle.wear.life_h[:] = math.inf
@@ -166,7 +169,7 @@ def _vehicle(model: RobotModel, site: Site, ages_h: Floats, leg: Leg, haul: Leg 
 
 def _drive(vehicle: Vehicle, leg: Leg) -> Floats:
     """The parts' true ages at the end of the leg."""
-    driver = Driver(vehicle.position, leg.speed_mps)
+    driver = PathFollower(vehicle.position, leg.speed_mps)
     driver.drive(leg)
     while driver.is_driving:
         driven_m = driver.advance(_STEP_M / leg.speed_mps) * _STEP_M / leg.speed_mps
@@ -177,7 +180,10 @@ def _drive(vehicle: Vehicle, leg: Leg) -> Floats:
 def _failures(
     model: RobotModel, ages_h: Floats, worn_h: Floats, trials: int, rng: np.random.Generator
 ) -> int:
-    """Only draws from the short end of a life can fail in one task, so only those are made."""
+    """How many of the trials fail.
+
+    Only draws from the short end of a life can fail in one task, so only those are made.
+    """
     dead, tails = {}, np.minimum(np.logspace(-15, 0, 61), 1.0 - 1e-12)
     for (name, part), age_h, end_h in zip(model.parts.items(), ages_h, worn_h, strict=True):
         tail = min(tails[draw_lives_h(part.law, age_h, 1.0 - tails) > end_h], default=1.0)

@@ -19,7 +19,7 @@ from phm_bt.campaign.bundle import Bundle, under
 from phm_bt.campaign.keep_out import KeepOutAdvisor
 from phm_bt.campaign.orders import Duty, draw_orders
 from phm_bt.campaign.schedule import service_plan
-from phm_bt.campaign.servicing import Planner, Rule
+from phm_bt.campaign.servicing import Rule, ServicePlanner
 from phm_bt.campaign.working_life import WorkingLife
 from phm_bt.health.loader import load_model
 from phm_bt.health.model.robot_model import RobotModel
@@ -98,7 +98,7 @@ def live(job: LifetimeJob) -> dict[str, Any]:
         scenario.model, scenario.site, 2 * settings.orders, job.seed, settings.duty
     )
     plan = service_plan(scenario.model, job.scheduled_parts, settings.orders)
-    planner = Planner(vehicle, list(scenario.model.parts), job.rules, plan)
+    planner = ServicePlanner(vehicle, list(scenario.model.parts), job.rules, plan)
     if job.is_plain:
         vehicle.wear.is_heeded = planner.can_sound
     life = WorkingLife(simulation, orders, settings.orders, planner, settings.knows_retirement)

@@ -16,7 +16,7 @@ class Rule(NamedTuple):
     alarm_share: float = math.inf  # of the way from a typical copy's level when new to its last
 
 
-class Planner:
+class ServicePlanner:
     """A rival's service planner.
 
     `plan` names parts to replace before the order with that number, whatever their age.

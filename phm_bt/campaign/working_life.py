@@ -11,11 +11,11 @@ import math
 from collections import deque
 from collections.abc import Callable, Sequence
 
-from phm_bt.campaign.servicing import Planner
+from phm_bt.campaign.servicing import ServicePlanner
 from phm_bt.errors import PhmError
 from phm_bt.mission.queue import Outcome
 from phm_bt.mission.requests import CrewRequest
-from phm_bt.sim.event_stepper import Strides
+from phm_bt.sim.event_stepper import EventStepper
 from phm_bt.sim.simulation import Simulation
 from phm_bt.tree.interfaces import Task
 
@@ -24,14 +24,17 @@ _STALLED_S = 3600.0
 
 
 class WorkingLife:
-    """It ends after `count` orders. The rest of `orders` make up for those done on errands."""
+    """One robot's simulated life.
+
+    It ends after `count` orders. The rest of `orders` make up for those done on errands.
+    """
 
     def __init__(
         self,
         simulation: Simulation,
         orders: Sequence[Task],
         count: int,
-        planner: Planner,
+        planner: ServicePlanner,
         knows_retirement: bool = False,
     ) -> None:
         self._simulation, self._world, self._planner = simulation, simulation.world, planner
@@ -52,9 +55,12 @@ class WorkingLife:
         self._world.crew.listeners.append(lambda parts: planner.replaced(parts, self.done))
 
     def run(self, is_watched: bool, after_stride: Callable[[float], None] | None = None) -> None:
-        """`after_stride` gets the seconds of each stride of routine work."""
+        """Runs the life to its end.
+
+        `after_stride` gets the seconds of each stride of routine work.
+        """
         world, runner = self._world, self._simulation.runner
-        strides = Strides(self._simulation, is_watched, self._after_tick)
+        strides = EventStepper(self._simulation, is_watched, self._after_tick)
         while self._give_work():
             charge = world.vehicle.charge
             duration_s = strides.take()
@@ -78,7 +84,7 @@ class WorkingLife:
         self._set_pace()
 
     def _give_work(self) -> bool:
-        """False once the life is over."""
+        """Gives the robot its next order, if it is free. False once the life is over."""
         world = self._world
         if world.now_s() - self._ended_s >= _STALLED_S:
             self.stall = self._why_stalled()
@@ -117,7 +123,10 @@ class WorkingLife:
             self._tell_retirement()
 
     def _tell_retirement(self) -> None:
-        """The orders that are left are taken to last as long as those so far."""
+        """Tells the tree how long it has left.
+
+        The orders that are left are taken to last as long as those so far.
+        """
         world = self._world
         days = (world.now_s() - self.errand_s) * world.scenario.wear_acceleration / 86400.0
         left_days = days * (self._count - self.done) / self.done

@@ -50,7 +50,7 @@ class Desk:
     def live(self, request: Request) -> Reply:
         link, model = self.link, self._model.model() if self._model else None
         html = self._view(request, model)
-        now, last = link.board.now(), link.board.heard_report.last  # after the view, which may wait
+        now, last = link.cache.now(), link.cache.heard_report.last  # after the view, which may wait
         return {
             "title": link.title,
             "model": model.name if model else "phm_bt",
@@ -81,7 +81,7 @@ class Desk:
         version, data = _field(request, "version", str), _field(request, "data", dict)
         horizon_h = _number(request, "horizon_h", 0.0, 1e9)
         return self._model_file().preview(
-            version, data, horizon_h, self.link.board.heard_report.last
+            version, data, horizon_h, self.link.cache.heard_report.last
         )
 
     def merge_model(self, request: Request) -> Reply:
@@ -167,10 +167,10 @@ class Desk:
         return {"message": message}
 
     def _view(self, request: Request, model: RobotModel | None) -> Markup:
-        view, now = request.get("view"), self.link.board.now()
+        view, now = request.get("view"), self.link.cache.now()
         width_px = int(_number({"width": 1000, **request}, "width", 0, 1e5))
         if view == "mission":
-            return views.mission(self._site, self.link.board, now, self.link.earlier_decisions())
+            return views.mission(self._site, self.link.cache, now, self.link.earlier_decisions())
         if view == "maintenance":
             return self._maintenance(now, width_px)
         if view not in ("monitor", "analyse"):
@@ -181,7 +181,7 @@ class Desk:
             return self._monitor(model, now, request, width_px)
         span_s = _number(request, "stored", 0, 1e10)
         try:
-            samples = self._stored(span_s) if span_s else list(self.link.board.samples.copy())
+            samples = self._stored(span_s) if span_s else list(self.link.cache.samples.copy())
         except PhmError as error:
             return _empty(f"There is no history: {error}")
         report = None if span_s else self._report(model, now, HealthQuery())
@@ -221,7 +221,7 @@ class Desk:
 
     def _notices(self, now: RobotSnapshot, model: RobotModel | None) -> list[tuple[str, str]]:
         """The page's notices, of what the status does not say."""
-        report, activity, notices = now.report, now.activity, [("bad", self.link.board.trouble)]
+        report, activity, notices = now.report, now.activity, [("bad", self.link.cache.trouble)]
         if activity is not None:
             notices.append(("bad", activity.fault))
             if activity.reload_error:
@@ -252,7 +252,7 @@ class Desk:
         return samples
 
     def _decisions(self) -> list[Record]:
-        heard = [plain(e) for e in self.link.board.entries.copy() if isinstance(e, Decision)]
+        heard = [plain(e) for e in self.link.cache.entries.copy() if isinstance(e, Decision)]
         return [*self.link.earlier_decisions(), *heard][-EARLIER_DECISIONS:]
 
     def _model_file(self) -> ModelFile:

@@ -49,7 +49,7 @@ class Fleet:
         return {**live, "fleet": True, "model": name} if self.has_page else live
 
     def _page(self) -> Reply:
-        nows = {name: link.board.now() for name, link in self.links().items()}
+        nows = {name: link.cache.now() for name, link in self.links().items()}
         statuses = {name: status_of(now) for name, now in nows.items()}
         rank = {state: (*_URGENCY, "working").index(state) for state in TITLES}
         names = sorted(nows, key=lambda name: (rank[statuses[name].state], name))

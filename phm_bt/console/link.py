@@ -190,7 +190,7 @@ class Link(Protocol):
 
     name: str  # in the fleet and in the metrics
     title: str
-    board: RobotCache
+    cache: RobotCache
 
     @property
     def files(self) -> Files: ...

@@ -41,7 +41,7 @@ def metrics(links: Mapping[str, Link]) -> bytes:
         for name, (label, text) in _GAUGES.items()
     }
     for robot, link in links.items():
-        for name, label, value in _figures(link.board.now()):
+        for name, label, value in _figures(link.cache.now()):
             if value is not None and not math.isnan(value):
                 gauges[name].labels(robot, *filter(None, [label])).set(value)
     return generate_latest(registry)

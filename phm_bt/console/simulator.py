@@ -53,14 +53,17 @@ class _Run(Simulation):
 
 
 class Simulator:
-    """Only its thread touches the simulation. Other threads queue commands, and read the board."""
+    """The console's link to a simulated robot.
+
+    Only its thread touches the simulation. Other threads queue commands, and read the cache.
+    """
 
     def __init__(self, scenario: Scenario, files: Files, store: Store) -> None:
         self.name, self.title = scenario.model.name, f"Simulation: {scenario.name}"
-        self.files, self.board = files, RobotCache()
+        self.files, self.cache = files, RobotCache()
         self.paused, self.speed = False, 1
         self._scenario, self._store = scenario, store
-        self._log = RunLog(self.board.entries.append)
+        self._log = RunLog(self.cache.entries.append)
         self._commands: queue.Queue[tuple[futures.Future[Any], Callable[[], Any]]] = queue.Queue()
         self._rounds, self._round = 1, scenario
         self._model_path = Path(scenario.model.file)
@@ -186,7 +189,7 @@ class Simulator:
             self._round = next_round(self._scenario, self._round, self._rounds, world.now_s())
             world.script = Script(self._round, world.vehicle, world.tasks.submit, self._note)
         self._run.step()
-        self.board.on_position(world.vehicle.position)
+        self.cache.on_position(world.vehicle.position)
 
     def _start(self, scenario: Scenario, start_s: float) -> _Run:
         fitting = fitted(dataclasses.replace(scenario, end_at_base=False))
@@ -195,7 +198,7 @@ class Simulator:
         return run
 
     def _follow_model(self) -> None:
-        """The vehicle is built from the model, so it is built anew, where it stands."""
+        """Builds the vehicle anew where it stands, if its model has changed."""
         if (saved := stamp(self._model_path)) == self._model_stamp:
             return
         self._model_stamp, old = saved, self._run
@@ -209,10 +212,10 @@ class Simulator:
             model = load_model(self._model_path)
             self._run = self._start(dataclasses.replace(rest, model=model), vehicle.time_s)
         except InputError as error:
-            self.board.trouble = f"The robot keeps its old model: {error}"
+            self.cache.trouble = f"The robot keeps its old model: {error}"
             raise
         old.runner.shutdown()
-        self.board.trouble = ""
+        self.cache.trouble = ""
         self._note("The model changed. The robot keeps its wear, and starts its order again.")
 
     def _chores(self) -> None:
@@ -248,11 +251,11 @@ class Simulator:
             speed_limit_mps=runner.mission.limits.speed_mps,
             payload_kg=world.vehicle.payload_kg(),
         )
-        self.board.on_activity(activity)
-        self.board.status.tell(runner.status())
-        self.board.zones = self._run.floor.zones
+        self.cache.on_activity(activity)
+        self.cache.status.tell(runner.status())
+        self.cache.zones = self._run.floor.zones
         self._state = state = self._run.monitor.state()
-        self.board.heard_typical.tell(state.report(COMMON_QUERY))
-        if after_command or self.board.due.age_s >= _CHORES_S:
-            self.board.due.tell(self._run.service.due(self.board.due_query()))
-        self.board.on_health(state.report(), self.paused)
+        self.cache.heard_typical.tell(state.report(COMMON_QUERY))
+        if after_command or self.cache.due.age_s >= _CHORES_S:
+            self.cache.due.tell(self._run.service.due(self.cache.due_query()))
+        self.cache.on_health(state.report(), self.paused)

@@ -142,16 +142,16 @@ def analyse(
 
 
 def mission(
-    site: Site, board: RobotCache, now: RobotSnapshot | None = None, earlier: Sequence[Sample] = ()
+    site: Site, cache: RobotCache, now: RobotSnapshot | None = None, earlier: Sequence[Sample] = ()
 ) -> Markup:
-    now = now or board.now()
-    activity, entries = now.activity, board.entries.copy()
+    now = now or cache.now()
+    activity, entries = now.activity, cache.entries.copy()
     decisions = [each for each in entries if isinstance(each, Decision)]
     weighed = [d for d in decisions if activity and activity.task and d.task == activity.task]
     state = status_of(now).state
     floor = draw_floor(
         site,
-        track=list(board.track.copy()),
+        track=list(cache.track.copy()),
         # The path is that of the task, which the robot follows only while it works.
         route=activity.path if activity and state == "working" else (),
         # With no task in hand, the latest decision may be a refusal, whose routes are of interest.
@@ -160,7 +160,7 @@ def mission(
         ),
         robot=activity.position if activity else None,
         state=state,
-        learnt=board.zones,
+        learnt=cache.zones,
     )
     return render(
         "mission.html",
@@ -168,7 +168,7 @@ def mission(
         report=now.report,
         state=state,
         risk=task_risk(now),
-        learnt=board.zones,
+        learnt=cache.zones,
         earlier=earlier[::-1][: max(_LISTED - len(entries), 0)],
         floor=floor,
         tree=draw_tree(activity.tree) if activity else "",

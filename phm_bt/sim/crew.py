@@ -15,10 +15,10 @@ _NAME = "the simulated crew"
 
 
 class SimCrew:
-    """`record` adds an entry to the wear record, and `note` tells the log.
+    """The simulated maintenance crew.
 
-    Every visit replaces the parts that have failed, since a simulated failure is never a false
-    alarm.
+    `record` adds an entry to the wear record, and `note` tells the log. Every visit replaces the
+    parts that have failed, since a simulated failure is never a false alarm.
     """
 
     def __init__(
@@ -49,7 +49,10 @@ class SimCrew:
         return self._due_s is not None
 
     def request(self, request: CrewRequest) -> bool:
-        """False where nobody is on duty. The dock charges the robot without them."""
+        """Takes a request.
+
+        False where nobody is on duty. The dock charges the robot without them.
+        """
         if request.kind != "charge":
             self._must_inspect |= request.kind == "inspect"
             self._wanted.update(dict.fromkeys(request.parts_to_renew))
@@ -60,7 +63,7 @@ class SimCrew:
         self._come(self._scenario.times.repair_s)
 
     def stand_down(self, parts: Iterable[str]) -> None:
-        """Somebody else has done the work on these parts. With none left, the crew stays away."""
+        """Calls off work that somebody else has done. With no part left, the crew stays away."""
         for part in parts:
             self._wanted.pop(part, None)
         self._must_inspect = False

@@ -38,7 +38,7 @@ class SimDrive:
         return distance_m - left_m
 
 
-class Driver:
+class PathFollower:
     def __init__(self, position: Point, max_speed_mps: float) -> None:
         self.yaw_rad = 0.0
         self._position = position

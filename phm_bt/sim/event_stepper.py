@@ -23,7 +23,7 @@ SIGNAL_STEPS = np.arange(0.04, 1.0, 0.04)
 _USED = np.linspace(0.0, 1.0, 4001)
 
 
-class Strides:
+class EventStepper:
     """Runs a simulation in long steps, called strides.
 
     A stride ends at a stop, at the edge of a zone, and before a reading could time out. An idle

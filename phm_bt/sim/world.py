@@ -10,7 +10,7 @@ from phm_bt.mission.queue import TaskQueue
 from phm_bt.routing.queries import Point
 from phm_bt.service.protocol import Health
 from phm_bt.sim.crew import SimCrew
-from phm_bt.sim.driver import Driver
+from phm_bt.sim.driver import PathFollower
 from phm_bt.sim.log import RunLog
 from phm_bt.sim.scenario import Scenario
 from phm_bt.sim.script import Script
@@ -47,7 +47,7 @@ class World:
         self.scenario, self._inputs = scenario, inputs
         self._note: Callable[[str], None] = lambda text: log.note(self.now_s(), text)
         self.vehicle = Vehicle(scenario, model_error)
-        self.driver = Driver(scenario.start.position, scenario.model.max_speed_mps)
+        self.driver = PathFollower(scenario.start.position, scenario.model.max_speed_mps)
         self.tasks = TaskQueue()
         self.crew = SimCrew(scenario, self.vehicle, inputs.record, self._note)
         self.script = Script(scenario, self.vehicle, self.tasks.submit, self._note)

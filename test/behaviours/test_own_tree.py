@@ -14,7 +14,7 @@ import phm_bt_behaviours as nodes
 from phm_bt.errors import InputError, PhmError
 from phm_bt.health.record.events import FAULT, Entry
 from phm_bt.service.embedded import EmbeddedHealth
-from phm_bt.sim.driver import Driver
+from phm_bt.sim.driver import PathFollower
 
 # It fails once in 10 h at 25 C, whatever it does, and 2^7.5 times as often in the oven.
 MODEL = """format: 1
@@ -36,7 +36,7 @@ class Robot:
         (folder / "m.yaml").write_text(MODEL)
         (folder / "s.yaml").write_text(SITE)
         self.health = EmbeddedHealth.load(folder / "m.yaml", folder / "s.yaml")
-        self.driver, self.time_s, self.track = Driver((0.0, 0.0), 1.0), 0.0, []
+        self.driver, self.time_s, self.track = PathFollower((0.0, 0.0), 1.0), 0.0, []
         self.is_served = True
 
     def grow(self, root):

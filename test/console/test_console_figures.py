@@ -113,18 +113,18 @@ def test_a_part_and_its_module_follow_its_signal_and_not_its_age():
 
 def test_a_constant_rate_part_shows_its_rate_and_no_life():
     model = model_from_document(parse_document(PAIRS, "m.yaml"))
-    state, board = HealthState.at_start(model), RobotCache()
-    board.heard_typical.tell(state.report())
-    board.due.tell(what_is_due(state))
-    board.on_health(state.report())
+    state, cache = HealthState.at_start(model), RobotCache()
+    cache.heard_typical.tell(state.report())
+    cache.due.tell(what_is_due(state))
+    cache.on_health(state.report())
     for page, words in (
         (views.monitor(model, state.report(), "present", "", 1, 900), "no wear-out"),
-        (maintenance(board.now(), {}, [], 900), "a steady 25 failures per million hours"),
+        (maintenance(cache.now(), {}, [], 900), "a steady 25 failures per million hours"),
     ):
         rows = {row.get("data-key"): row.text_content() for row in html.fromstring(page).iter("tr")}
         assert (words in rows["fuse"], words in rows["a"]) == (True, False)
     charts = {
-        part: views.analyse(model, None, part, list(board.samples), False) for part in model.parts
+        part: views.analyse(model, None, part, list(cache.samples), False) for part in model.parts
     }
     assert ("Remaining life" in charts["fuse"], "Remaining life" in charts["a"]) == (False, True)
 

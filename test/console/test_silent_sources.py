@@ -25,11 +25,11 @@ def test_every_view_is_drawn_whichever_sources_are_silent(monkeypatch, tmp_path)
         Store(files.store, write=True) as store,
         contextlib.closing(Simulator(scenario, files, store)) as simulator,
     ):
-        desk, board = Desk(simulator), simulator.board
+        desk, cache = Desk(simulator), simulator.cache
         desk.inject({"kind": "fail", "name": "gear_left"})
 
         def asking():
-            now = board.now()
+            now = cache.now()
             return all(getattr(now, name) for name in SOURCES) and now.status.requests and now
 
         whole = until(asking)
@@ -37,7 +37,7 @@ def test_every_view_is_drawn_whichever_sources_are_silent(monkeypatch, tmp_path)
         for are_silent in itertools.product((False, True), repeat=len(SOURCES)):
             silent = dict.fromkeys(itertools.compress(SOURCES, are_silent))
             now = dataclasses.replace(whole, **silent)
-            monkeypatch.setattr(board, "now", lambda now=now: now)
+            monkeypatch.setattr(cache, "now", lambda now=now: now)
             pages = {
                 view: desk._view({"view": view, "horizon_h": 1, "stored": 0}, scenario.model)
                 for view in ("mission", "maintenance", "monitor", "analyse")

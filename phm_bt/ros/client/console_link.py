@@ -93,20 +93,20 @@ class RosLink:
         self._thread, self._given, self._prefix = thread, given, namespace.rstrip("/")
         self._server = f"{self._prefix}/{_SERVER}"
         self.name, self.title = namespace.strip("/") or "robot", f"ROS: {self._server}"
-        self.board = board = RobotCache()
+        self.cache = cache = RobotCache()
         self._tree_file = ""
         self._files: Files | None = None
         self._earlier: Sequence[Record] | None = None
         self._ask_earlier_s = 0.0
         self._health = health = HealthClient(thread.node, self._server)
         self._questions = (
-            _Question(lambda: health.report(COMMON_QUERY), board.heard_typical),
-            _Question(lambda: health.due(board.due_query()), board.due),
+            _Question(lambda: health.report(COMMON_QUERY), cache.heard_typical),
+            _Question(lambda: health.due(cache.due_query()), cache.due),
         )
         for kind, topic, hear, quality in (
             (msg.Health, "health", self._on_health, LATCHED),
             (msg.TreeStatus, "tree_status", self._on_tree, LATCHED),
-            (msg.RobotStatus, "status", lambda m: board.status.tell(status_from_msg(m)), LATCHED),
+            (msg.RobotStatus, "status", lambda m: cache.status.tell(status_from_msg(m)), LATCHED),
             (msg.Decision, "decisions", self._on_decision, RECORDS),
             (msg.LearntZones, learnt_zones.TOPIC, self._on_zones, LATCHED),
         ):
@@ -114,7 +114,7 @@ class RosLink:
 
     @property
     def files(self) -> Files:
-        if self._files is None and self.board.heard_report.fresh is None:
+        if self._files is None and self.cache.heard_report.fresh is None:
             raise PhmError(f"No health report comes from {self._server}.")
         self._files = self._files or self.find_files(tree_patience_s=0.0)
         return self._files
@@ -135,7 +135,7 @@ class RosLink:
         wait(lambda: given.tree or self._tree_file, tree_patience_s)
         site_file = _file("site", given.site, its_site)
         if its_site and site_file is None:
-            self.board.trouble = f"The site {its_site} is not on this machine; give --site."
+            self.cache.trouble = f"The site {its_site} is not on this machine; give --site."
         self._files = Files(
             _file("model", given.model, its_model),
             _file("tree", given.tree, self._tree_file),
@@ -164,14 +164,14 @@ class RosLink:
 
     def earlier_decisions(self) -> Sequence[Record]:
         is_time = (
-            self.board.heard_report.fresh is not None and time.monotonic() >= self._ask_earlier_s
+            self.cache.heard_report.fresh is not None and time.monotonic() >= self._ask_earlier_s
         )
         if self._earlier is None and is_time:
             self._ask_earlier_s = time.monotonic() + _RETRY_S
             with contextlib.suppress(PhmError):  # it is asked again
                 self._earlier = self._record("decisions", EARLIER_DECISIONS)
         # The topic repeats its latest decisions to a new listener.
-        heard = {(e.time_s, e.reason) for e in self.board.entries.copy() if isinstance(e, Decision)}
+        heard = {(e.time_s, e.reason) for e in self.cache.entries.copy() if isinstance(e, Decision)}
         return [d for d in self._earlier or () if (d["time_s"], d["reason"]) not in heard]
 
     def reload_model(self) -> None:
@@ -200,15 +200,15 @@ class RosLink:
         return json.loads(reply.json)
 
     def _on_health(self, message: Any) -> None:
-        self.board.on_health(health_from_msg(message))
+        self.cache.on_health(health_from_msg(message))
         for question in self._questions:
             question.repeat()
 
     def _on_decision(self, message: Any) -> None:
-        self.board.entries.append(decision_from_msg(message))
+        self.cache.entries.append(decision_from_msg(message))
 
     def _on_zones(self, message: Any) -> None:
-        self.board.zones = learnt_zones.from_msg(message)
+        self.cache.zones = learnt_zones.from_msg(message)
 
     def _on_tree(self, status: Any) -> None:
         self._tree_file = status.tree_file
@@ -224,7 +224,7 @@ class RosLink:
             speed_limit_mps=status.speed_limit_mps,
             payload_kg=status.payload_kg,
         )
-        self.board.on_activity(activity)
+        self.cache.on_activity(activity)
 
 
 @contextlib.contextmanager
