@@ -127,6 +127,8 @@ def _why_due(parts: list[PartDue]) -> str:
     why = f"{listed([part.name for part in parts])} {verb} due"
     if first.due_in_h > 0.0:
         return f"{why} soon, and can share this visit"
+    if first.basis == "interval":
+        return f"{why} by the service interval of {first.name}"
     if first.basis == "signal":
         signal = f"the condition signal of {first.name}"
         why += f" by {'its condition signal' if len(parts) == 1 else signal}"

@@ -16,6 +16,7 @@ from typing import Any
 from phm_bt.errors import InputError, suggestion
 from phm_bt.files.plain import plain
 from phm_bt.health.condition.signal_view import signal_views
+from phm_bt.health.record.calendar import days_in_service
 from phm_bt.health.record.events import Entry, Event
 from phm_bt.health.record.history import sample
 from phm_bt.health.record.persistence import WearKeeper
@@ -73,7 +74,8 @@ class HealthService:
             prices=query.prices or policy.prices or DEFAULT_PRICES,
             retire_in_days=policy.retire_in_days if days is None else days,
         )
-        report = what_is_due(self.state(), query)
+        state = self.state()
+        report = what_is_due(state, query, days_in_service(self.store, state.model))
         if query.is_policy:
             self._policy = query
         return report

@@ -11,6 +11,9 @@ from phm_bt.health.record.events import REPLACEMENT, UNDO, Entry
 from phm_bt.health.record.persistence import WearKeeper
 from phm_bt.health.record.store import Store
 from phm_bt.health.wear.monitor import HealthMonitor
+from phm_bt.maintenance.reports import DueQuery
+from phm_bt.service.robot_service import RobotService
+from phm_bt.service.store_place import StorePlace
 
 DAY_S = 86_400
 STEADY = "life: {law: exponential, mttf_h: 1e6}"
@@ -69,3 +72,14 @@ def test_the_days_count_from_the_last_replacement_that_stands(due):
     number, days = enter(Entry(REPLACEMENT, ("filter",), unix_time_s=time.time() - 100 * DAY_S))
     assert days == pytest.approx(265, abs=0.01)
     assert enter(Entry(UNDO, number=number))[1] == 0
+
+
+def test_a_running_robot_keeps_to_its_intervals(due):
+    service = RobotService("robot.yaml", "", StorePlace("s.db"), time.time)
+    try:
+        service.record(Entry(REPLACEMENT, ("filter",), unix_time_s=time.time() - 366 * DAY_S))
+        assert service.due(DueQuery()).now == ("filter",)
+        service.record(Entry(REPLACEMENT, ("filter",)))
+        assert service.due(DueQuery()).now == ()
+    finally:
+        service.close()
