@@ -26,7 +26,7 @@ from phm_bt.service.robot_service import RobotService
 
 _EVERY_MESSAGE = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
 _FLOOR_PERIOD_S = 0.2
-_TREE = "health_tree"  # it speaks of no part
+_OURS = ("health_tree", "motion_guard")  # they speak of no part
 _FIX = "geometry_msgs/msg/PoseWithCovarianceStamped"
 
 
@@ -104,7 +104,7 @@ class SensorFeed:
             senders = [
                 (each.node_name, each.node_namespace)
                 for each in node.get_publishers_info_by_topic(SHARED_DIAGNOSTICS)
-                if each.node_name not in (name, _TREE)
+                if each.node_name not in (name, *_OURS)
             ]
             self._feed.ownership.see_senders(senders, robots)
 
