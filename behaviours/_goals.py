@@ -25,7 +25,7 @@ def goal_port(*, required: bool = False) -> ports.Port[Any]:
     return ports.entry("A PoseStamped, a list of them or a Path.", required=required)
 
 
-class Goal(NamedTuple):
+class Destination(NamedTuple):
     """Places to reach in order or, if it `is_path`, the very way to take."""
 
     points: Polyline
@@ -44,7 +44,7 @@ class Goal(NamedTuple):
             )
 
 
-def read_goal(entry: Any) -> Goal:
+def read_goal(entry: Any) -> Destination:
     """Takes ROS messages, or without ROS an (x, y), a list of those, or an array for a path."""
     is_path = hasattr(entry, "poses") or (isinstance(entry, np.ndarray) and entry.ndim == 2)
     poses = entry.poses if hasattr(entry, "poses") else [entry] if hasattr(entry, "pose") else entry
@@ -52,19 +52,19 @@ def read_goal(entry: Any) -> Goal:
         if poses is None or not len(poses):
             raise InputError("there is no goal to judge")
         if not hasattr(poses[0], "pose"):
-            goal = Goal(np.array(poses, float, ndmin=2), is_path)
+            goal = Destination(np.array(poses, float, ndmin=2), is_path)
         else:
             points = np.array([(each.pose.position.x, each.pose.position.y) for each in poses])
             turn, stamped = poses[-1].pose.orientation, [entry, *poses] if is_path else poses
             frames = frozenset(each.header.frame_id.lstrip("/") for each in stamped)
-            goal = Goal(points, is_path, 2.0 * math.atan2(turn.z, turn.w), frames)
+            goal = Destination(points, is_path, 2.0 * math.atan2(turn.z, turn.w), frames)
     except (TypeError, ValueError, AttributeError, LookupError):
         raise InputError(f"a {type(entry).__name__} is no pose, list of poses or path") from None
     check_path(goal.points)
     return goal
 
 
-async def locate(mission: Mission, goal: Goal) -> tuple[Point | None, RobotInfo]:
+async def locate(mission: Mission, goal: Destination) -> tuple[Point | None, RobotInfo]:
     """Where the robot is, as its navigator or else the health service knows it."""
     info = await answer_to(mission.robot.health.robot_info())
     goal.check_frame(info)

@@ -14,7 +14,7 @@ from phm_bt.tree.node import FAILURE, RUNNING, SUCCESS, Action
 from phm_bt.tree.replies import Reply, answer_to, started
 
 from ._evidence import blame, chance, describe, missing, over_limit, weighed
-from ._goals import Goal, goal_port, locate, read_goal
+from ._goals import Destination, goal_port, locate, read_goal
 from ._planning import timeout_port
 
 
@@ -78,7 +78,7 @@ class ChooseRoute(Action):
             self._reply.cancel()
         self._reply = None
 
-    async def _plan(self, goal: Goal) -> Plan:
+    async def _plan(self, goal: Destination) -> Plan:
         mission = self.mission
         position, _ = await locate(mission, goal._replace(is_path=False))
         assert position is not None

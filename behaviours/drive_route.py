@@ -14,7 +14,7 @@ from phm_bt.tree.node import FAILURE, RUNNING, SUCCESS, Action
 from phm_bt.tree.replies import Reply, started
 
 from ._driving import Driving
-from ._goals import Goal, locate, read_goal
+from ._goals import Destination, locate, read_goal
 
 
 class DriveRoute(Action):
@@ -73,7 +73,7 @@ class DriveRoute(Action):
         self._set_off(self._goal, position)
         return self.say(RUNNING, "driving")
 
-    def _set_off(self, goal: Goal, position: Point) -> None:
+    def _set_off(self, goal: Destination, position: Point) -> None:
         limits = self.mission.limits
         self._limits_mps = limits.speed_mps, min(limits.speed_mps, self.speed_mps or math.inf)
         limits.set_speed(self._limits_mps[1])

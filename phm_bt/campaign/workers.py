@@ -22,19 +22,6 @@ from phm_bt.errors import PhmError
 Lifetime = dict[str, Any]
 
 _CONNECT_S = 20.0
-_PACKAGES = (
-    "campaign",
-    "sim",
-    "fleet",
-    "tree",
-    "mission",
-    "service",
-    "routing",
-    "maintenance",
-    "health",
-    "prognostics",
-    "reliability",
-)
 
 
 class Workers:
@@ -58,6 +45,10 @@ class Workers:
         self._stack = contextlib.ExitStack()
         self._executor: concurrent.futures.Executor | None = None
         self._done = self._asked = 0
+        self._losses: tuple[type[BaseException], ...] = (
+            concurrent.futures.BrokenExecutor,
+            concurrent.futures.CancelledError,
+        )
 
     def __enter__(self) -> Workers:
         return self
@@ -99,7 +90,7 @@ class Workers:
             for future in done:
                 try:
                     yield futures.pop(future), future.result()
-                except (concurrent.futures.BrokenExecutor, concurrent.futures.CancelledError):
+                except self._losses:
                     raise PhmError("the workers were lost; run again to resume") from None
 
     def _start(self) -> concurrent.futures.Executor:
@@ -114,9 +105,10 @@ class Workers:
 
     def _connect(self) -> Any:
         try:
-            from distributed import Client
+            from distributed import Client, KilledWorker
         except ImportError:
             raise PhmError("--scheduler needs the dask extra: pip install '.[dask]'") from None
+        self._losses += (KilledWorker,)
         try:
             return self._stack.enter_context(Client(self._scheduler, timeout=_CONNECT_S))
         except (OSError, ValueError) as error:
@@ -135,9 +127,8 @@ def _live(job: LifetimeJob, code: str) -> Lifetime:
 
 @functools.cache
 def _code() -> str:
-    """A digest of the code that a lifetime runs."""
-    root = Path(phm_bt.__file__).parent
-    folders = [root / name for name in _PACKAGES]
+    """A digest of all our code."""
+    folders = [Path(phm_bt.__file__).parent]
     folders += map(Path, importlib.import_module("phm_bt_behaviours").__path__)
     contents = [path.read_bytes() for folder in folders for path in sorted(folder.rglob("*.py"))]
     return hashlib.sha256(b"".join(contents)).hexdigest()[:12]

@@ -12,7 +12,7 @@ from phm_bt.errors import InputError
 from phm_bt.health.loader import load_model
 from phm_bt.health.model.robot_model import RobotModel
 from phm_bt.routing.site import BASE, Site, load_site
-from phm_bt.sim.scenario import Event, Order, Scenario, check_fault, load_scenario
+from phm_bt.sim.scenario import Mishap, Order, Scenario, check_fault, load_scenario
 from phm_bt.tree.interfaces import Stop, Task
 
 _BREAK_S = 10.0
@@ -46,7 +46,7 @@ def fitted(scenario: Scenario) -> Scenario:
     """The scenario without the ages, events and hidden zones that name what its model lacks."""
     model = scenario.model
 
-    def fits(event: Event) -> bool:
+    def fits(event: Mishap) -> bool:
         try:
             check_fault(event.fault, model)
         except InputError:

@@ -43,7 +43,7 @@ class Fault:
 
 
 @dataclass(frozen=True)
-class Event:
+class Mishap:
     """It happens once `at_s` has come and the robot has driven `after_m` on `order`."""
 
     fault: Fault
@@ -86,7 +86,7 @@ class Scenario:
     charge: float = 1.0
     age_h: Mapping[str, float] = field(default_factory=dict)
     orders: tuple[Order, ...] = ()
-    events: tuple[Event, ...] = ()
+    events: tuple[Mishap, ...] = ()
     times: Times = Times()
     crew_attends: bool = True
     end_at_base: bool = False
@@ -252,7 +252,7 @@ def _orders(document: Document, site: Site) -> tuple[Order, ...]:
     return tuple(orders.values())
 
 
-def _event(document: Document, index: int, model: RobotModel, orders: tuple[Order, ...]) -> Event:
+def _event(document: Document, index: int, model: RobotModel, orders: tuple[Order, ...]) -> Mishap:
     data, ids = dict(document.data["events"][index]), [order.task.id for order in orders]
     when = {key: data.pop(key) for key in ("at_s", "order", "after_m") if key in data}
     if "order" in when and when["order"] not in ids:
@@ -261,7 +261,7 @@ def _event(document: Document, index: int, model: RobotModel, orders: tuple[Orde
     note = data.pop("note", f"Event {index + 1}")
     fault = Fault(**{**data, "stuck": {k: float(v) for k, v in data.get("stuck", {}).items()}})
     _at(document, ("events", index), check_fault, fault, model)
-    return Event(fault, note, **when)
+    return Mishap(fault, note, **when)
 
 
 def _true_zones(document: Document, site: Site, model: RobotModel) -> tuple[TrueZone, ...]:

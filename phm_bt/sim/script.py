@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from phm_bt.mission.queue import Outcome
 from phm_bt.routing.site import BASE
-from phm_bt.sim.scenario import Event, Scenario
+from phm_bt.sim.scenario import Mishap, Scenario
 from phm_bt.sim.vehicle import Vehicle
 from phm_bt.tree.interfaces import Stop, Task
 
@@ -48,7 +48,7 @@ class Script:
                     Task(_PARKING, (Stop(BASE, scenario.site.place(BASE)),)), lambda _: None
                 )
 
-    def _is_due(self, event: Event) -> bool:
+    def _is_due(self, event: Mishap) -> bool:
         if event.order not in self._taken_at_m or self._vehicle.time_s < event.at_s:
             return False
         return self._vehicle.odometer_m - self._taken_at_m[event.order] >= event.after_m
