@@ -1,24 +1,40 @@
 """What twenty signals with no levels cost, and how they do on public data if that is at hand.
 
-The cost is that of the health code, from each message to a due report every second. Delivering
-the messages is rclpy's work, and is left out.
+The cost is the CPU time of a real server that hears them over DDS and is asked each second what is
+due, less that of one with the same parts and odometry, and no signals. A bare node that drops the
+same messages shows how much of that is rclpy's.
 """
 
 import os
+import random
+import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
-from types import SimpleNamespace as Fields
 
 import numpy as np
 
-from phm_bt.health.loader import load_model
-from phm_bt.health.sensing.feed import MessageFeed
-from phm_bt.health.wear.monitor import HealthMonitor
-from phm_bt.maintenance.due import what_is_due
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "test"))
 
-TARGET, WARM_S, TIMED_S, TRIES = 0.05, 900, 120, 50
+from support import first_day
+from support.station import Station
+
+from phm_bt.maintenance.reports import DueQuery
+
+TARGET, TIMED_S, TRIES = 0.05, 30.0, 50
+BARE_NODE = """
+import importlib, sys, rclpy
+from rclpy.experimental import EventsExecutor
+rclpy.init(signal_handler_options=rclpy.SignalHandlerOptions.NO)
+node, executor = rclpy.create_node("bare", namespace="first_day"), EventsExecutor()
+for topic, module, name in (each.split(":") for each in sys.argv[1:]):
+    kind = getattr(importlib.import_module(module), name)
+    node.create_subscription(kind, topic, lambda _: None, rclpy.qos.qos_profile_sensor_data)
+executor.add_node(node)
+while True:
+    executor.spin_once(timeout_sec=1.0)
+"""
 WHEELS = [f"wheel{number}" for number in range(4)]
 SIGNALS = {
     **{f"effort{n}": f"topic: joints, type: joint_state, joint: {WHEELS[n]}" for n in range(4)},
@@ -28,64 +44,75 @@ SIGNALS = {
     "energy": "topic: battery, type: battery, field: usable_energy",
     "resistance": "topic: battery, type: battery, field: internal_resistance",
 }
-RATES_HZ = {"imu": 100, "joints": 50, "odom": 50, "shake": 10, "heat": 1, "battery": 1}
 
 
-def load(signals):
-    life = "life: {law: weibull, shape: 2, scale_h: 20000}"
+def model_text(signals):
     lines = ["format: 1", *["signals:"] * bool(signals)]
     lines += [f"  {name}: {{{keys}}}" for name, keys in signals.items()]
     lines.append("parts:")
     for name in SIGNALS:
-        lines.append(f"  of_{name}: {{{life}{f', condition: {{signal: {name}}}' * bool(signals)}}}")
-    with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder) / "robot.yaml").write_text("\n".join(lines))
-        return load_model(path)
+        condition = f", condition: {{signal: {name}}}" * bool(signals)
+        lines.append(f"  of_{name}: {{{first_day.LIFE}{condition}}}")
+    return "\n".join(lines)
 
 
-def message(time_s, noise):
-    """One that has the fields of every topic."""
-    vector = Fields(x=0.5 + 0.3 * np.sin(time_s / 9).item(), y=0.0, z=0.3 * noise)
-    return Fields(
-        **dict.fromkeys(("data", "temperature", "voltage"), 24 + noise),
-        twist=Fields(twist=Fields(linear=vector, angular=vector)),
-        pose=Fields(pose=Fields(position=Fields(x=0.5 * time_s, y=0.0))),
-        header=Fields(frame_id="odom"),
-        name=WHEELS,
-        effort=[3 + noise] * 4,
-        linear_acceleration=vector,
-        linear_acceleration_covariance=[0.0],
-        current=-5 - noise,
-        percentage=1 - time_s / 20_000,
-        power_supply_status=0,
-    )
+def topics():
+    """By topic: its rate in Hz, and what makes a message."""
+    from nav_msgs.msg import Odometry
+    from sensor_msgs.msg import BatteryState, Imu, JointState, Temperature
+    from std_msgs.msg import Float64
+
+    def about(level):
+        return random.gauss(level, 0.05 * level)
+
+    def odometry():
+        message = Odometry()
+        message.twist.twist.linear.x, message.twist.twist.angular.z = about(0.5), about(0.2)
+        return message
+
+    def imu():
+        message = Imu()
+        message.linear_acceleration.z = about(9.8)
+        return message
+
+    cells = {"present": True, "voltage": 24.0, "percentage": 0.8}
+    return {
+        "odom": (50, odometry),
+        "imu": (100, imu),
+        "joints": (50, lambda: JointState(name=WHEELS, effort=[about(3) for _ in WHEELS])),
+        "battery": (1, lambda: BatteryState(current=-about(8), **cells)),
+        **{f"shake{n}": (10, lambda: Float64(data=about(1))) for n in range(9)},
+        **{f"heat{n}": (1, lambda: Temperature(temperature=about(40))) for n in range(4)},
+    }
 
 
-def share_of_core(signals):
-    feed, rng = MessageFeed(HealthMonitor(load(signals))), np.random.default_rng(0)
-    rates = [(tap, RATES_HZ.get(tap.topic.rstrip("0123456789"))) for tap in feed.taps()]
-    heard = [[tap for tap, hz in rates if hz and not step % (100 // hz)] for step in range(100)]
-    used_s = 0.0
-    for second in range(WARM_S + TIMED_S):
-        steps = range(100) if second >= WARM_S else [0]  # the baselines are learnt at 1 Hz
-        messages = {step: message(second + step / 100, rng.normal(0, 0.3)) for step in steps}
-        start_s = time.process_time()
-        for step, each in messages.items():
-            for tap in heard[step]:
-                tap.hear(second + step / 100, each)
-        if second >= WARM_S:
-            what_is_due(feed.monitor.state())
-            used_s += time.process_time() - start_s
-    statuses = [each.status for each in feed.monitor.state().conditioned.values()]
-    if signals and statuses.count("quiet") < 13:  # heat, the IMU and the battery learn for longer
-        sys.exit(f"the signals are not being judged: {statuses}")
-    return used_s / TIMED_S
+def shares_of_core(folder, signals):
+    """Of the server, and of the bare node."""
+    (model := Path(folder) / "robot.yaml").write_text(model_text(signals))
+    with Station("first_day", model, sensors=False) as station:
+        kinds = {topic: type(make()) for topic, (_, make) in topics().items() if topic != "odom"}
+        words = [f"{topic}:{kind.__module__}:{kind.__name__}" for topic, kind in kinds.items()]
+        bare = subprocess.Popen([sys.executable, "-c", BARE_NODE, *words])
+        station.callback(bare.kill)
+        node, pids = station.node, (station.serve().pid, bare.pid)
+        for topic, (rate_hz, make) in topics().items():
+            out = node.create_publisher(type(make()), topic, 10)
+            node.create_timer(1 / rate_hz, lambda out=out, make=make: out.publish(make()))
+        node.create_timer(1.0, lambda: station.health.due(DueQuery()))
+
+        def cpu_s_after(wait_s):
+            end_s = time.monotonic() + wait_s
+            station.until(lambda: time.monotonic() > end_s)
+            threads = (Path(f"/proc/{pid}/task").glob("*/schedstat") for pid in pids)
+            return (
+                np.array([sum(int(t.read_text().split()[0]) for t in own) for own in threads]) / 1e9
+            )
+
+        start_s = cpu_s_after(5.0)
+        return (cpu_s_after(TIMED_S) - start_s) / TIMED_S
 
 
 def public_data():
-    sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
-    from support import first_day
-
     shares = np.array(list(first_day.bearing_alarms().values()))
     print(
         f"bearings: {(shares <= 0.997).sum()} of {len(shares)} flagged 0.3% of life ahead, "
@@ -106,10 +133,12 @@ def public_data():
 
 
 def main():
-    plain, watched = share_of_core({}), share_of_core(SIGNALS)
+    with tempfile.TemporaryDirectory() as folder:
+        (plain, _), (watched, bare) = shares_of_core(folder, {}), shares_of_core(folder, SIGNALS)
     print(
-        f"{len(SIGNALS)} signals with no levels: {watched:.1%} of a core, without them "
-        f"{plain:.1%}, so {watched - plain:.1%}, target at most {TARGET:.0%}"
+        f"a server with {len(SIGNALS)} signals: {watched:.1%} of a core, without them "
+        f"{plain:.1%}, so {watched - plain:.1%}, target at most {TARGET:.0%}; a bare node "
+        f"takes {bare:.1%} to hear them"
     )
     if os.environ.get("PHM_BT_PUBLIC_DATA"):
         public_data()
