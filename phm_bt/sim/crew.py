@@ -56,6 +56,7 @@ class SimCrew:
         if request.kind != "charge":
             self._must_inspect |= request.kind == "inspect"
             self._wanted.update(dict.fromkeys(request.parts_to_renew))
+            self._wanted.update(dict.fromkeys(self._vehicle.wear.look_worn(request.parts)))
             self._come(self._scenario.times.maintenance_s)
         return self._scenario.crew_attends
 

@@ -22,6 +22,9 @@ from phm_bt.sim.signals import Copy, Signal, draw_copy
 
 Floats = NDArray[np.float64]
 
+# Of the way from a signal's level when new to that at failure.
+_VISIBLE_SHARE = 0.15
+
 
 def draw_lives_h(law: laws.LifeLaw, age_h: float, uniforms: Floats) -> Floats:
     """The ages at which parts fail that have survived to `age_h`."""
@@ -134,6 +137,12 @@ class TrueWear:
         """A part's signal at the reference work and without noise."""
         age_h, life_h = self.age_h.item(index), self.life_h.item(index)
         return float(self.copies[index].level(age_h / life_h if age_h < life_h else 1.0))
+
+    def look_worn(self, names: Iterable[str]) -> list[str]:
+        """Those of the parts in which an inspection would find the damage that their sign shows."""
+        signed = [index for index in self._model.part_indices(names) if index in self.copies]
+        shares = {index: self.copies[index].signal.progress(self.level(index)) for index in signed}
+        return [self._names[index] for index in signed if shares[index] > _VISIBLE_SHARE]
 
     def doom(self, name: str, life_h: float, onset: float | None = None) -> None:
         """Gives the fitted copy this life, and a sign of its end if the part has a signal."""

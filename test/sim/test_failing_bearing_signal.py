@@ -36,6 +36,14 @@ def test_a_silenced_vibration_sensor_is_inspected_within_seconds():
     assert (asked.subject, asked.kind) == ("bearing_left", "silent")
 
 
+def test_an_inspection_finds_real_damage_and_no_other():
+    simulation = without_crew()
+    wear = simulation.world.vehicle.wear
+    assert wear.look_worn(["bearing_left"]) == []
+    wear.age_h[:] = 1400
+    assert wear.look_worn(["bearing_left", "bearing_right"]) == ["bearing_left"]
+
+
 def test_it_is_replaced_in_time_with_no_curve_too():
     text = shipped.resolve("model", "atv-signals").read_text()
     model = model_from(re.sub(r",? *curve: curves/\w+.curve.yaml", "", text))
