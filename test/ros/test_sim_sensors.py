@@ -32,12 +32,12 @@ parts:
 def test_every_kind_of_signal_comes_back_from_its_message():
     sensors = model_from(MODEL).signals
     readings = {name: float(number) for number, name in enumerate(sensors, 1)} | {"capacity": 0.9}
-    extractors = {name: extractor(s, lambda status, name: True) for name, s in sensors.items()}
+    extractors = {name: extractor(s, lambda status: True) for name, s in sensors.items()}
     heard = {}
     for step in range(30):
         messages = messages_of(sensors, readings, (0.0, 0.0), sign=(-1.0) ** step)
         for name, sensor in sensors.items():
-            if (value := extractors[name](0.1 * step, messages[sensor.topic])) is not None:
+            for _, value in extractors[name](0.1 * step, messages[sensor.topic]):
                 heard[name] = value
     assert heard == pytest.approx(readings, rel=0.06)
     assert heard | {"shaking": 0} == pytest.approx(readings | {"shaking": 0})
