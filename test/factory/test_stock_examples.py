@@ -45,7 +45,7 @@ class TestExamples(stock.OnTheStockBringup):
         assert "Arrived" in output and self.went_round(), output
 
     def test_it_goes_home_from_a_goal_in_the_heat(self):
-        output = self.output("own_tree.py", (0.45, -1.6), NEAR)
+        output = self.output("own_tree.py", (0.0, -1.75), NEAR)
         assert "Went home" in output and self.robot.is_near(NEAR), output
 
     def test_the_script_goes_round_the_heat(self):
