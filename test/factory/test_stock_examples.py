@@ -17,13 +17,13 @@ require_nav2("nav2_simple_commander")
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 # Across the robot's lane. The site has no map, so the service takes Nav2's.
-OVEN = box(-0.5, -2.5, 0.5, 0.0)
+OVEN = box(-0.8, -2.5, 0.8, 0.0)
 
 
 @pytest.mark.launch_test
 def generate_test_description():
     oven = {"name": "oven", "polygon": list(map(list, OVEN.exterior.coords))}
-    site = {"format": 1, "zones": [{**oven, "set": {"temperature": 170}}]}
+    site = {"format": 1, "zones": [{**oven, "set": {"temperature": 150}}]}
     return stock.description(mode="observe", site=stock.write("site.yaml", site))
 
 

@@ -13,7 +13,7 @@ from phm_bt import shipped
 from phm_bt.ros.diagnostics import WARN
 from phm_bt.ros.nodes import RECORDS
 
-OVEN = box(-0.3, -2.5, 0.7, 0.0)
+OVEN = box(-0.8, -2.5, 0.8, 0.0)
 WHEEL = "  wheel: {life: {law: weibull, shape: 1.5, scale_h: 4480}, runs_on: moving}\n"
 
 
@@ -23,7 +23,7 @@ def generate_test_description():
     site = {
         "format": 1,
         "floor": {"bounds": [30, 30, 50, 40]},
-        "zones": [{**oven, "set": {"temperature": 170}}],
+        "zones": [{**oven, "set": {"temperature": 150}}],
     }
     gate = '<PotcAtLeast min_potc="0.999"/>'
     tree = shipped.resolve("tree", "gate").read_text()
@@ -40,21 +40,22 @@ class TestStockFigures(stock.OnTheStockBringup):
     def test_it_says_that_the_maps_differ_and_goes_round_the_heat_on_nav2s(self):
         robot = self.robot
         robot.until(lambda: robot.diagnosis("map", "reliability_server")[0] == WARN)
-        assert robot.ending(robot.send(FAR))[0] == SUCCEEDED and "replan" in robot.actions
+        assert robot.ending(robot.send(FAR))[0] == SUCCEEDED, robot.reasons
+        assert "replan" in robot.actions
         assert not LineString([place for _, place in robot.track]).intersects(OVEN.buffer(-0.15))
 
     def test_on_the_way_out_the_risk_includes_the_way_back(self):
-        robot, risks, turn_x_m = self.robot, [], -0.7
+        robot, risks = self.robot, []
 
         def note(status):
             if status.tasks and status.risk > 0.0:
-                risks.append((robot.position[0], status.risk))
+                risks.append((robot.position, status.risk))
 
         robot.node.create_subscription(TreeStatus, "tree_status", note, 10)
-        robot.send((turn_x_m, START[1]), (START[0] - 0.3, START[1]))
-        robot.until(lambda: robot.position[0] > turn_x_m - 0.75)
+        robot.send((-1.7, 1.1), (-1.7, -1.1))
+        robot.until(lambda: robot.position[1] > 0.3)
         # The board and the motor alone fail once in 889 h, and the robot drives at 0.5 m/s.
-        least = (turn_x_m - START[0]) / 0.5 / 3600 / 889
+        least = 2.2 / 0.5 / 3600 / 889
         assert risks and all(risk > least for _, risk in risks), (least, risks)
 
     def test_the_crew_is_asked_for_a_wheel_at_ten_times_its_l10(self):

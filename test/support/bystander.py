@@ -142,7 +142,7 @@ class Bystander(contextlib.ExitStack):
     def fail(self, part):
         self.call(srv.ReportFailure, "reliability_server/report_failure", part=part)
 
-    def call(self, kind, name, **fields):
+    def call(self, kind, name, /, **fields):
         """Asks again, since DDS may lose the reply to a client that it has only just met."""
         if name not in self._clients:
             self._clients[name] = self.node.create_client(kind, name)
