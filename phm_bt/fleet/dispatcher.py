@@ -36,11 +36,10 @@ class Whereabouts:
 
 
 class Member(Protocol):
-    """One robot. No call may block.
+    """One robot. No call may block."""
 
-    One whose tree has prices also needs `give_turn(granted, valid_s)`, which says whether it may
-    leave its work for service.
-    """
+    def give_turn(self, granted: bool, valid_s: float) -> None:
+        """Says whether it may leave its work for service."""
 
     @property
     def name(self) -> str: ...
@@ -165,8 +164,7 @@ class Dispatcher:
                 self._say(f"It is {member.name}'s turn to be serviced.")
             if granted != was_granted or now_s - told_s >= self._timeout_s / 2:
                 self._told[member] = granted, now_s
-                if (give_turn := getattr(member, "give_turn", None)) is not None:
-                    give_turn(granted, 2.0 * self._timeout_s)
+                member.give_turn(granted, 2.0 * self._timeout_s)
 
     def _free(self, now_s: float) -> dict[Member, Whereabouts]:
         busy = {work.holder for work in self._work}

@@ -37,7 +37,7 @@ class RosMember:
         node.create_subscription(msg.RobotStatus, f"{namespace}/status", self._on_robot, LATCHED)
         self._turns = node.create_publisher(msg.ServiceTurn, f"{namespace}/service_turn", 1)
         self._status: Any = None
-        self._robot = RobotStatus(0.0, "working", "")  # an older robot publishes none
+        self._robot = RobotStatus(0.0, "working", "")  # until its first status comes
         self._heard_s = 0.0
         self._on_end: Callable[[Outcome | None], None] | None = None
         self._goal: Any = None

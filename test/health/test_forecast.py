@@ -75,7 +75,7 @@ def test_a_failed_part_counts_as_zero():
 
 def test_the_charge_must_cover_the_way_home_too():
     monitor = HealthMonitor(model_from(POWERED))
-    monitor.observe_charge(0.0, 0.45)
+    monitor.observe(0.0, "charge", 0.45)
     result = _forecast(monitor.state(), _drive(200), home=(_drive(100),))
     enough = stats.norm.cdf(35.0, loc=30.0, scale=math.hypot(3.0, 2.0))
     assert result.potc == pytest.approx(enough * math.exp(-0.01 * 200 / 3600))

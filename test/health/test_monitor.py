@@ -116,7 +116,7 @@ def test_a_sensor_that_dies_hotter_than_its_pessimistic_value_stays_that_hot():
 )
 def test_the_configured_battery_scale_applies(scale, raw, charge):
     monitor = _battery(scale)
-    monitor.observe_charge(0.0, raw)
+    monitor.observe(0.0, "charge", raw)
     assert monitor.state().report().charge == pytest.approx(charge, nan_ok=True)
     assert monitor.state().charge == pytest.approx(0.0 if math.isnan(charge) else charge)
 

@@ -14,7 +14,6 @@ from phm_bt.health.model.robot_model import RobotModel
 from phm_bt.health.record import events as kinds
 from phm_bt.health.record import ledger
 from phm_bt.health.record.events import Event, Wear
-from phm_bt.health.reports import CHARGE
 from phm_bt.health.sensing.pose_speed import Amendment
 from phm_bt.health.sensing.readings import Position, Present, Readings, Unheard, ZoneLookup
 from phm_bt.health.state import HealthState
@@ -125,10 +124,6 @@ class HealthMonitor:
             self._advance(time_s, _SHORTEST_STEP_S)
             self.readings.motion.on_command(time_s, speed_mps)
             self._present = self._state = None
-
-    def observe_charge(self, time_s: float, raw_value: float) -> None:
-        if self._model.battery is not None:
-            self.observe(time_s, CHARGE, raw_value)
 
     def observe_unheard(self, unheard: Unheard) -> None:
         with self.lock:
