@@ -54,6 +54,12 @@ def manoeuvres():
 
 
 class TestStockFailsClosed(stock.OnTheStockBringup):
+    def setUp(self):
+        super().setUp()
+        # Being put back just after a restart looks like a drive with no odometry.
+        self.robot.pause(2.5)
+        self.robot.until(self.robot.is_free)
+
     def time_to_stand_s(self, mishap):
         """From a mishap at speed, to the last step of the simulator in which the robot moved."""
         robot = self.robot

@@ -49,8 +49,8 @@ class MotionSigns:
             self._pause_s, self._is_missing = 0.0, False
         if math.isnan(speed_mps) or (speed_mps >= STANDING_MPS and not is_commanded):
             self._from_s, self._until_s = -math.inf, math.inf
-        elif self._until_s == math.inf:
-            self._until_s = time_s
+        elif self._until_s == math.inf or speed_mps < STANDING_MPS:
+            self._until_s = min(self._until_s, time_s)
 
     def on_command(self, time_s: float, speed_mps: float) -> None:
         self._commanded_s = time_s
