@@ -171,11 +171,16 @@ class Bystander(contextlib.ExitStack):
             self._clients[name] = ActionClient(self.node, kind, name)
             self.until(self._clients[name].server_is_ready)
             self.pause(1.0)  # for the server to meet the client too
-        self.until(self._clients[name].server_is_ready)
-        feedback, sent_s = [], time.monotonic()
-        answer = self._clients[name].send_goal_async(request, lambda m: feedback.append(m.feedback))
-        self.until(answer.done)
-        goal = answer.result()
+        client, feedback, sends = self._clients[name], [], []
+
+        def answered():  # DDS loses a goal to a server that has only just taken a dead one's place
+            if not sends or time.monotonic() - sends[-1][0] > 15.0:
+                call = client.send_goal_async(request, lambda m: feedback.append(m.feedback))
+                sends.append((time.monotonic(), call))
+            return next(((sent_s, call.result()) for sent_s, call in sends if call.done()), None)
+
+        self.until(client.server_is_ready)
+        sent_s, goal = self.until(answered)
         goal.result, goal.feedback, goal.sent_s = goal.get_result_async(), feedback, sent_s
         return goal
 
