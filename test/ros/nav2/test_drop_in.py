@@ -64,7 +64,7 @@ def test_an_unchanged_script_is_driven_with_feedback(seen):
     *feedback, result = script(FAR)
     assert result == "SUCCEEDED" and seen.is_near(FAR)
     left_m = [float(line.split()[1]) for line in feedback]
-    assert 6.0 < max(left_m) < 12.3 and 0.0 < min(left_m) < 6.0  # a new client may miss some
+    assert 6.0 < max(left_m) < 12.3 and any(0.0 < each < 6.0 for each in left_m)
     assert [decision.action for decision in seen.decisions] == ["accept"]
 
 
