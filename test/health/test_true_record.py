@@ -351,10 +351,10 @@ def test_a_standing_robot_saves_seldom_and_a_slow_reload_holds_up_no_save(clocks
         assert (saves(service, speed=0.0), saves(service, speed=0.5)) == (3, 90)
         load, meanwhile = service._load, []
 
-        def slow_load(advisor):
+        def slow_load():
             with ThreadPoolExecutor() as other:
                 meanwhile.append(other.submit(saves, service, speed=0.5).result(60))
-            return load(advisor)
+            return load()
 
         monkeypatch.setattr(service, "_load", slow_load)
         service.reload()

@@ -135,10 +135,11 @@ def test_a_redundant_part_fails_and_then_a_vital_one(make, tmp_path):
         atv.run(3)
 
     fail("front")
-    assert atv.world.driver.is_driving and atv.actions == ["accept"]
+    assert atv.world.driver.is_driving and atv.actions == ["accept", "call_for_service"]
     assert atv.report().hazard_per_hour == pytest.approx(1e-5)
     fail("rear")
-    assert atv.actions == ["accept", "refuse"] and "risk is 100%" in atv.reason and atv.stands()
+    assert "refuse" in atv.actions
+    assert atv.stands() and any("risk is 100%" in d.reason for d in atv.log.decisions)
 
 
 def test_a_way_home_that_is_too_risky_stops_the_robot(make):

@@ -232,7 +232,7 @@ def test_without_nav2_a_goal_fails_and_names_the_server(service, robot, tmp_path
         goal = robot.send(FAR, spin=tree.spin)
         tree.until(goal.result.done)
     assert goal.result.result().status == GoalStatus.STATUS_ABORTED
-    assert "/compute_path_to_pose" in goal.result.result().result.error_msg
+    assert "/navigate_to_pose" in goal.result.result().result.error_msg
 
 
 def test_every_goal_is_answered_while_the_tree_retries_its_drives(service, robot, tmp_path):
