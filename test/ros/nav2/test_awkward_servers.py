@@ -21,7 +21,7 @@ import nav_msgs.msg
 from action_msgs.msg import GoalStatus
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import PoseStamped, TransformStamped
-from nav2_msgs.action import ComputePathToPose, NavigateThroughPoses
+from nav2_msgs.action import ComputePathToPose, NavigateThroughPoses, NavigateToPose
 from nav2_msgs.msg import SpeedLimit
 from phm_bt_interfaces.action import HandleCargo
 from rclpy.action import ActionClient, ActionServer, CancelResponse, GoalResponse
@@ -64,11 +64,12 @@ class Robot(Observer):
         )
         node.create_timer(0.05, self._step)
 
-    def serve_drives(self):
+    def serve_drives(self, kind=NavigateThroughPoses, name="navigate_through_poses"):
+        self._kind = kind
         return ActionServer(
             self.node,
-            NavigateThroughPoses,
-            "navigate_through_poses",
+            kind,
+            name,
             self._drive,
             goal_callback=self._consider,
             cancel_callback=lambda _: CancelResponse.ACCEPT,
@@ -90,7 +91,7 @@ class Robot(Observer):
     async def _drive(self, goal):
         self._running.append((goal, done := Future()))
         await done
-        return NavigateThroughPoses.Result(error_code=105 if self.ending == "abort" else 0)
+        return self._kind.Result(error_code=105 if self.ending == "abort" else 0)
 
     def _step(self):
         if self.located:
@@ -105,7 +106,7 @@ class Robot(Observer):
                 getattr(goal, ending)()
                 done.set_result(None)
             else:
-                goal.publish_feedback(NavigateThroughPoses.Feedback())
+                goal.publish_feedback(self._kind.Feedback())
 
 
 @pytest.fixture(scope="module")
@@ -241,21 +242,23 @@ def test_every_goal_is_answered_while_the_tree_retries_its_drives(service, robot
         (YARD / "tree.xml").read_text().replace("<RefuseTask", keeps)
     )
     robot.serve(ComputePathToPose, "compute_path_to_pose", straight_line)
-    robot.serve_drives()
-    robot.ending, reasons = "abort", []
+    robot.serve_drives(NavigateToPose, "navigate_to_pose")
+    robot.ending, codes = "abort", []
     with located_tree(tree=tmp_path / "tree.xml", goal_timeout_s=4.0) as tree:
         tree.until(lambda: robot.health and not robot.health.unknown)
         for _ in range(2):  # the tree calls for help only once
             goal = robot.send(FAR, spin=tree.spin)
             tree.until(goal.result.done)
-            reasons.append(goal.result.result().result.error_msg)
-    assert "FAILED_TO_MAKE_PROGRESS" in reasons[0] and "did not move" in reasons[1]
+            codes.append(goal.result.result().result.error_code)
+        tree.run_for(1.0)
+    assert codes == [105, 105] and robot.events.count("abort") == 2
+    assert robot.decisions and not any("tries again" in each.reason for each in robot.decisions)
 
 
 def test_the_watchers_of_py_trees_ros_follow_the_tree_through_a_reload(service, robot, tmp_path):
     pytest.importorskip("py_trees_ros")
     robot.serve(ComputePathToPose, "compute_path_to_pose", straight_line)
-    robot.serve_drives()
+    robot.serve_drives(NavigateToPose, "navigate_to_pose")
     with (
         (tmp_path / "out").open("w") as out,
         located_tree(tree=YARD / "tree.xml") as tree,
@@ -275,7 +278,7 @@ def test_the_watchers_of_py_trees_ros_follow_the_tree_through_a_reload(service, 
         tree.until(lambda: shows(r"(?<!mission)/task.*goal-1"))
         tree.until(lambda: shows("FollowRoute.*(about to set off|driving to)"))
         tree.host.runner.reload("gate")
-        tree.until(lambda: shows("Work or go home"))
+        tree.until(lambda: shows("Work and speak up"))
         ending = threading.Thread(target=stack.close)
         ending.start()
         tree.until(lambda: not ending.is_alive())  # each watcher asks the tree to close its stream
