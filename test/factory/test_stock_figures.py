@@ -48,12 +48,16 @@ class TestStockFigures(stock.OnTheStockBringup):
         robot, risks = self.robot, []
 
         def note(status):
-            if status.tasks and status.risk > 0.0:
+            if status.tasks and status.risk > 0.0 and robot.is_near(START):
                 risks.append((robot.position, status.risk))
 
         robot.node.create_subscription(TreeStatus, "tree_status", note, 10)
-        robot.send((-1.7, 1.1), (-1.7, -1.1))
-        robot.until(lambda: robot.position[1] > 0.3)
+        # The way back passes the start, where MPPI dithers between the two legs.
+        goal = robot.send((-1.7, 1.1), (-1.7, -1.1))
+        robot.until(lambda: robot.drives)
+        robot.pause(6.0)
+        goal.cancel_goal_async()
+        robot.ending(goal)
         # The board and the motor alone fail once in 889 h, and the robot drives at 0.5 m/s.
         least = 2.2 / 0.5 / 3600 / 889
         assert risks and all(risk > least for _, risk in risks), (least, risks)
