@@ -48,10 +48,15 @@ class ChooseRoute(Action):
 
     _reply: Reply[Plan] | None = None
 
+    def initialise(self) -> None:
+        self._connect_by_s = self.mission.now_s + self.timeout_s
+
     def update(self) -> Status:
         try:
             if self._reply is None:
                 self._goal = read_goal(self.goal)
+                if not self.mission.is_connected() and self.mission.now_s < self._connect_by_s:
+                    return self.say(RUNNING, "waiting for the service and the robot's position")
                 self._reply = Reply(
                     started(self._plan(self._goal)), self.mission.now_s, self.timeout_s
                 )

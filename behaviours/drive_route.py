@@ -61,9 +61,10 @@ class DriveRoute(Action):
 
     def _prepare(self) -> Status:
         mission, position = self.mission, self.robot.navigator.position()
+        if not mission.is_connected() and mission.now_s - self._started_s < self.timeout_s:
+            return self.say(RUNNING, "waiting for the service and the robot's position")
         if position is None:
-            is_late = mission.now_s - self._started_s >= self.timeout_s
-            return self.say(FAILURE if is_late else RUNNING, "the robot's position is unknown")
+            return self.say(FAILURE, "the robot's position is unknown")
         if self._check is None:
             self._goal = read_goal(self.route)
             self._check = Reply(started(locate(mission, self._goal)), mission.now_s, self.timeout_s)

@@ -111,6 +111,10 @@ class Mission:
     def set_prices(self, prices: Prices) -> None:
         self._prices = prices
 
+    def is_connected(self) -> bool:
+        """Whether the robot is placed and the service is found, which takes a new node a moment."""
+        return self.robot.navigator.position() is not None
+
     def why_no_base(self) -> str:
         """Empty while it is too early to say that there is none."""
         return "the site has no base"

@@ -28,8 +28,8 @@ class NodeMission(StandaloneMission):
     """
 
     def __init__(self, node: Node) -> None:
-        reporter = Reporter(node)
-        super().__init__(HealthClient(node), reporter.now_s, None, reporter, reporter.record)
+        reporter, self._client = Reporter(node), HealthClient(node)
+        super().__init__(self._client, reporter.now_s, None, reporter, reporter.record)
         self._node, self._clock = node, forward_clock(node)
         self._link: Any = None
 
@@ -43,6 +43,9 @@ class NodeMission(StandaloneMission):
     def position(self) -> Point | None:
         pose = self._link and self._link.locator.pose
         return pose.position if pose else super().position()
+
+    def is_connected(self) -> bool:
+        return self._client.is_ready and super().is_connected()
 
     def as_path(self, path: Polyline, yaw_rad: float | None) -> Any:
         frame = self._info.latest.map_frame if self._info.latest else "map"
