@@ -71,10 +71,13 @@ def generate_test_description():
 
 
 class TestStockExtras(stock.OnTheStockBringup):
+    def start_sensors(self):
+        node, self.battery = self.robot.node, BatteryState(present=True, percentage=0.9)
+        publisher = node.create_publisher(BatteryState, "battery_state", 1)
+        node.create_timer(0.2, lambda: publisher.publish(self.battery))
+
     def charge(self, share):
-        robot, battery = self.robot, BatteryState(present=True, percentage=share)
-        publisher = robot.node.create_publisher(BatteryState, "battery_state", 1)
-        robot.node.create_timer(0.2, lambda: publisher.publish(battery))
+        robot, self.battery.percentage = self.robot, share
         robot.until(lambda: robot.health and abs(robot.health.charge - share) < 0.01)
         robot.pause(1.5)
 

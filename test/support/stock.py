@@ -184,10 +184,14 @@ def clear_costmaps(robot):
 class OnTheStockBringup(unittest.TestCase):
     namespace, nav2_at = "", "ungated/"
 
+    def start_sensors(self):
+        """Those that the model needs beyond the simulator's."""
+
     def setUp(self):
         self.robot = robot = Bystander(self.namespace, self.nav2_at)
         robot.mark = FOLDER.name
         self.addCleanup(robot.close)
+        self.start_sensors()
         with laser_seeing(robot):
             robot.place()  # Nav2 does not come up before the robot has a position
         wait_for_nav2(robot)
